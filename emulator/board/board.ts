@@ -1,0 +1,29 @@
+import type { BoardFile, ColorOrder, EepromFile, LedsFile } from "../../boards/board-file.ts";
+import type { Bit } from "../core/waveform.ts";
+
+export interface Leds extends Required<Omit<LedsFile, "layout" | "watchdogNanofarads" | "maxMilliamps">> {
+  readonly watchdogNanofarads: number | undefined;
+  readonly maxMilliamps: number | undefined;
+  readonly width: number;
+  readonly height: number;
+  readonly colorOrder: ColorOrder;
+  /** Bytes to a pixel: 3, or 1 for single LEDs. */
+  readonly colors: number;
+  /**
+   * For each byte of a frame (rows from the top; R, G, B) its channel, or -1 where no LED is fitted.
+   * A channel is (scan line * chips + chip) * outputs + output.
+   */
+  readonly channels: Int32Array;
+}
+
+/** A board file that has been checked, with its defaults filled in. */
+export interface Board {
+  readonly name: string;
+  /** The GPIO number of each named net. */
+  readonly pins: Readonly<Record<string, number>>;
+  readonly pulls: Readonly<Record<string, Bit>>;
+  readonly field: { readonly baud: number; readonly sharedBus: boolean };
+  readonly leds: Leds | undefined;
+  readonly eeprom: (Required<Omit<EepromFile, "image">> & { readonly image: Uint8Array }) | undefined;
+  readonly panel: BoardFile["panel"];
+}

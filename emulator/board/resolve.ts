@@ -1,0 +1,92 @@
+import type { BoardFile, LedsFile } from "../../boards/board-file.ts";
+import { TFP74X3_ROMS } from "../chips/tfp74x3-roms.ts";
+import type { Bit } from "../core/waveform.ts";
+import type { Board, Leds } from "./board.ts";
+import { invalidField } from "./invalid-field.ts";
+import { placeChannels } from "./layout.ts";
+
+export const DIN_NETS: readonly string[] = Array.from({ length: 8 }, (_, bit) => `DIN${bit}`);
+const PULLED_DOWN = [...DIN_NETS, "DCLK", "RSEL", "GSCLK", "LATCH", "BC_ENA", "TS_ENA", "WDT"];
+const PULLED_UP = ["ENABLE", "BLANK", "DOWN"];
+
+export function rowNets(scanLines: number): string[] {
+  return ["ROW0", "ROW1", "ROW2"].slice(0, Math.log2(scanLines));
+}
+
+function resolvePins(file: BoardFile): Record<string, number> {
+  const pins: Record<string, number> = {};
+  for (const [net, name] of Object.entries(file.pins ?? {})) {
+    const gpio = Number(/^(?:D|GP|GPIO)(\d+)$/i.exec(name.trim())?.[1] ?? Number.NaN);
+    if (!(gpio <= 22 || (gpio >= 25 && gpio <= 28))) {
+      throw invalidField(`pins.${net}`, `"${name}" is not a pin of the Pico. Use D0 to D22 or D25 to D28.`);
+    }
+    if (/^D\d+$/.test(net) && net !== `D${gpio}`)
+      throw invalidField(`pins.${net}`, "a net cannot have another pin's name.");
+    const rival = Object.keys(pins).find((other) => pins[other] === gpio);
+    if (rival) throw invalidField(`pins.${net}`, `${name} is already used by pins.${rival}.`);
+    pins[net] = gpio;
+  }
+  const needed = [
+    ...(file.leds ? [...PULLED_DOWN, ...PULLED_UP, ...rowNets(file.leds.scanLines ?? 1)] : []),
+    ...(file.eeprom || file.panel ? ["SDA", "SCL"] : []),
+  ];
+  const missing = needed.find((net) => !(net in pins));
+  if (missing) throw invalidField(`pins.${missing}`, "this net needs a pin.");
+  return pins;
+}
+
+function resolvePulls(file: BoardFile, pins: Record<string, number>): Record<string, Bit> {
+  const pulls: Record<string, Bit> = {};
+  for (const net of [...PULLED_DOWN, ...rowNets(8), "DE"]) if (net in pins) pulls[net] = 0;
+  for (const net of [...PULLED_UP, "SDA", "SCL", "WP", "TX", "RX"]) if (net in pins) pulls[net] = 1;
+  for (const [net, pull] of Object.entries(file.pulls ?? {})) {
+    if (!(net in pins) && !/^D\d+$/.test(net)) throw invalidField(`pulls.${net}`, "there is no such net in pins.");
+    if (pull === "none") delete pulls[net];
+    else pulls[net] = pull === "up" ? 1 : 0;
+  }
+  return pulls;
+}
+
+function resolveLeds(file: LedsFile): Leds {
+  const { chips, irefOhms, layout, outputs = 16, scanLines = 1 } = file;
+  // SLLS383, equation 1 and figure 4. In the 8-output mode two outputs are tied.
+  const milliamps = ((38 * 1240) / irefOhms) * (16 / outputs);
+  const [least, most] = outputs === 16 ? [5, 80] : [10, 120];
+  if (milliamps < least || milliamps > most) {
+    const allowed = `a TLC5903 with ${outputs} outputs takes ${least} to ${most} mA (SLLS383)`;
+    throw invalidField("leds.irefOhms", `${irefOhms} ohm sets ${milliamps.toFixed(1)} mA, but ${allowed}.`);
+  }
+  const colorOrder = layout.colorOrder ?? "RGB";
+  return {
+    chips,
+    outputs,
+    irefOhms,
+    scanLines,
+    watchdogNanofarads: file.watchdogNanofarads,
+    transport: file.transport ?? "pio",
+    gamma: file.gamma ?? 1,
+    whiteBalance: file.whiteBalance ?? [255, 255, 255],
+    maxMilliamps: file.maxMilliamps,
+    width: layout.width,
+    height: layout.height,
+    colorOrder,
+    colors: colorOrder.length,
+    channels: placeChannels(layout, chips * outputs * scanLines),
+  };
+}
+
+/** Fills in the defaults of a well-formed board file, and refuses one whose fields contradict each other. */
+export function resolveBoard(file: BoardFile): Board {
+  const pins = resolvePins(file);
+  const { image = "ROM3", pageBytes = 8, writeMilliseconds = 5, whenProtected = "ignore" } = file.eeprom ?? {};
+  const bytes = Uint8Array.from(typeof image === "string" ? TFP74X3_ROMS[image] : image);
+  return {
+    name: file.name,
+    pins,
+    pulls: resolvePulls(file, pins),
+    field: { baud: file.field?.baud ?? 115_200, sharedBus: file.field?.sharedBus ?? "DE" in pins },
+    leds: file.leds && resolveLeds(file.leds),
+    eeprom: file.eeprom && { image: bytes, pageBytes, writeMilliseconds, whenProtected },
+    panel: file.panel,
+  };
+}

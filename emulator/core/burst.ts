@@ -1,0 +1,67 @@
+import { type Bit, type Level, NEVER, type Waveform } from "./waveform.ts";
+
+/** Words sent over a clocked parallel bus at a fixed rate: word k has the slot that begins at start + k * period. */
+export class Burst {
+  constructor(
+    readonly words: Uint8Array,
+    readonly start: number,
+    readonly period: number,
+  ) {}
+
+  /** The last word whose slot reached `offset` by `time`, or -1 before the first. */
+  wordAt(time: number, offset: number): number {
+    return Math.max(-1, Math.min(Math.floor((time - this.start - offset) / this.period), this.words.length - 1));
+  }
+
+  timeOf(word: number, offset: number): number {
+    return word < this.words.length ? this.start + word * this.period + offset : NEVER;
+  }
+}
+
+/** One data line of a burst. It takes its bit `offset` into each slot, and keeps the last. */
+export class BurstData implements Waveform {
+  constructor(
+    readonly burst: Burst,
+    readonly bit: number,
+    readonly offset: number,
+    private readonly initial: Level,
+  ) {}
+
+  levelAt(time: number): Level {
+    return this.levelOf(this.burst.wordAt(time, this.offset));
+  }
+
+  nextEdge(after: number): number {
+    return this.burst.timeOf(this.burst.wordAt(after, this.offset) + 1, this.offset);
+  }
+
+  private levelOf(word: number): Level {
+    return word < 0 ? this.initial : (((this.burst.words[word] >> this.bit) & 1) as Bit);
+  }
+}
+
+/** The clock line of a burst. In each slot it goes low `fallOffset` in and high `riseOffset` in, in either order. */
+export class BurstClock implements Waveform {
+  constructor(
+    readonly burst: Burst,
+    readonly riseOffset: number,
+    readonly fallOffset: number,
+    private readonly initial: Level,
+  ) {}
+
+  levelAt(time: number): Level {
+    const rise = this.burst.wordAt(time, this.riseOffset);
+    const fall = this.burst.wordAt(time, this.fallOffset);
+    if (rise !== fall) return rise > fall ? 1 : 0;
+    if (rise < 0) return this.initial;
+    return this.riseOffset > this.fallOffset ? 1 : 0;
+  }
+
+  nextEdge(after: number): number {
+    const { burst, riseOffset, fallOffset } = this;
+    return Math.min(
+      burst.timeOf(burst.wordAt(after, riseOffset) + 1, riseOffset),
+      burst.timeOf(burst.wordAt(after, fallOffset) + 1, fallOffset),
+    );
+  }
+}

@@ -1,0 +1,97 @@
+/** A line of the firmware's own source. */
+export interface SourceLine {
+  readonly file: string;
+  readonly line: number;
+}
+
+/** One pending event, which can be set again and again. */
+export class Alarm {
+  dueAt = Number.POSITIVE_INFINITY;
+  origin: SourceLine | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    readonly run: () => void,
+  ) {}
+
+  /** Replaces any earlier setting. A time in the past means now, and Infinity means never. */
+  set(time: number): void {
+    this.clock.schedule(this, time);
+  }
+
+  cancel(): void {
+    this.clock.schedule(this, Number.POSITIVE_INFINITY);
+  }
+}
+
+/** Virtual time in nanoseconds. Events due at the same time run in the order they were set. */
+export class Clock {
+  now = 0;
+  /** The firmware line to blame for what happens now. An event inherits the line that set it. */
+  origin: SourceLine | undefined;
+  /** When the next event is due. Running code may move `now` by itself to any time before it. */
+  nextAt = Number.POSITIVE_INFINITY;
+  /** Latest first, so that the next event is popped off the end. */
+  private readonly queue: Alarm[] = [];
+  private interrupted = false;
+
+  alarm(run: () => void): Alarm {
+    return new Alarm(this, run);
+  }
+
+  at(time: number, run: () => void): Alarm {
+    const alarm = new Alarm(this, run);
+    alarm.set(time);
+    return alarm;
+  }
+
+  after(delay: number, run: () => void): Alarm {
+    return this.at(this.now + delay, run);
+  }
+
+  /** Called from an event: makes `advanceTo` return once that event is done. */
+  interrupt(): void {
+    this.interrupted = true;
+  }
+
+  /** Runs every event up to and including `end`. False if one of them interrupted. Events must not call this. */
+  advanceTo(end: number): boolean {
+    const origin = this.origin;
+    this.interrupted = false;
+    while (this.nextAt <= end && !this.interrupted) {
+      const alarm = this.queue.pop();
+      if (!alarm) break;
+      this.now = alarm.dueAt;
+      this.origin = alarm.origin;
+      alarm.dueAt = Number.POSITIVE_INFINITY;
+      this.findNext();
+      alarm.run();
+    }
+    this.origin = origin;
+    if (this.interrupted) return false;
+    if (end > this.now) this.now = end;
+    return true;
+  }
+
+  /** For `Alarm`. */
+  schedule(alarm: Alarm, time: number): void {
+    const { queue } = this;
+    if (alarm.dueAt !== Number.POSITIVE_INFINITY) {
+      for (let at = queue.lastIndexOf(alarm); at < queue.length - 1; at++) queue[at] = queue[at + 1];
+      queue.pop();
+    }
+    alarm.dueAt = Math.max(time, this.now);
+    alarm.origin = this.origin;
+    if (time !== Number.POSITIVE_INFINITY) {
+      let at = queue.length;
+      for (; at > 0 && queue[at - 1].dueAt <= alarm.dueAt; at--) queue[at] = queue[at - 1];
+      queue[at] = alarm;
+    }
+    this.findNext();
+  }
+
+  private findNext(): void {
+    const { queue } = this;
+    this.nextAt = queue.length > 0 ? queue[queue.length - 1].dueAt : Number.POSITIVE_INFINITY;
+  }
+}

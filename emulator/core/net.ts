@@ -1,0 +1,145 @@
+import type { Circuit } from "./circuit.ts";
+import type { Alarm, SourceLine } from "./clock.ts";
+import { type Bit, CONFLICT, FLOATING, type Level, NEVER, STEADY, Steady, type Waveform } from "./waveform.ts";
+
+const RELEASED = STEADY[FLOATING];
+
+/** One pin's hold on a net. An open-drain pin sets only 0 and FLOATING. */
+export class Driver {
+  waveform: Waveform = RELEASED;
+  /** A pull inside the chip, which loses against the board's resistor. */
+  weakPull: Bit | undefined;
+
+  constructor(readonly net: Net) {}
+
+  set(level: Level): void {
+    this.play(STEADY[level]);
+  }
+
+  /** Follows `waveform` from now on. Unless it is steady, it holds only 0 and 1. */
+  play(waveform: Waveform): void {
+    if (waveform === this.waveform) return;
+    this.waveform = waveform;
+    this.net.resolve();
+  }
+
+  pull(level: Bit | undefined): void {
+    if (level === this.weakPull) return;
+    this.weakPull = level;
+    this.net.resolve();
+  }
+}
+
+/** Several drivers at once. */
+class Contended implements Waveform {
+  constructor(private readonly parts: Waveform[]) {}
+
+  levelAt(time: number): Level {
+    const level = this.parts[0].levelAt(time);
+    return this.parts.every((part) => part.levelAt(time) === level) ? level : CONFLICT;
+  }
+
+  nextEdge(after: number): number {
+    return Math.min(...this.parts.map((part) => part.nextEdge(after)));
+  }
+}
+
+/** A wire. Its edges become events only while somebody listens with `onEdge`. */
+export class Net {
+  /** What `onWaveform` listeners see. In the edge-by-edge mode it is always steady. */
+  waveform: Waveform = RELEASED;
+  /** The firmware line that last drove this net. */
+  origin: SourceLine | undefined;
+  private driven: Waveform = RELEASED;
+  private resistor: Bit | undefined;
+  private announced: Level = FLOATING;
+  private readonly drivers: Driver[] = [];
+  private edgeListeners: readonly ((level: Level) => void)[] = [];
+  private readonly waveformListeners: (() => void)[] = [];
+  private readonly edgeAlarm: Alarm;
+
+  constructor(
+    private readonly circuit: Circuit,
+    readonly name: string,
+  ) {
+    this.edgeAlarm = circuit.clock.alarm(() => this.announce());
+  }
+
+  get level(): Level {
+    return this.driven.levelAt(this.circuit.clock.now);
+  }
+
+  driver(): Driver {
+    const driver = new Driver(this);
+    this.drivers.push(driver);
+    return driver;
+  }
+
+  /** Fits or removes the board's pull resistor. */
+  pull(level: Bit | undefined): this {
+    this.resistor = level;
+    this.resolve();
+    return this;
+  }
+
+  /** Calls `listener` at every change of level. Returns a function that ends it. */
+  onEdge(listener: (level: Level) => void): () => void {
+    if (this.edgeListeners.length === 0) this.announce();
+    this.edgeListeners = [...this.edgeListeners, listener];
+    this.watchEdges();
+    return () => {
+      this.edgeListeners = this.edgeListeners.filter((other) => other !== listener);
+    };
+  }
+
+  /** Calls `listener` when `waveform` has been replaced: the fast way to follow a clock or a burst. */
+  onWaveform(listener: () => void): void {
+    this.waveformListeners.push(listener);
+  }
+
+  /** For `Driver`. */
+  resolve(): void {
+    let driven: Waveform | undefined;
+    let pull = this.resistor;
+    for (const { waveform, weakPull } of this.drivers) {
+      pull ??= weakPull;
+      if (waveform === RELEASED || waveform === driven) continue;
+      driven = driven ? new Contended([driven, waveform]) : waveform;
+    }
+    driven ??= STEADY[pull ?? FLOATING];
+    if (driven === this.driven) return;
+    this.driven = driven;
+    this.origin = this.circuit.clock.origin;
+    this.announce();
+  }
+
+  private announce(): void {
+    const { level } = this;
+    const waveform = this.circuit.edgeByEdge ? STEADY[level] : this.driven;
+    if (waveform !== this.waveform) {
+      this.waveform = waveform;
+      for (const listener of this.waveformListeners) listener();
+    }
+    this.watchEdges();
+    if (level === this.announced) return;
+    this.announced = level;
+    if (level === CONFLICT) {
+      this.circuit.violate({
+        chip: this.name,
+        rule: "net-conflict",
+        message: `${this.name} is driven high and low at once`,
+      });
+    }
+    for (const listener of this.edgeListeners) {
+      // A listener may have driven the net again, and the others then heard the newer level.
+      if (this.announced === level) listener(level);
+    }
+  }
+
+  private watchEdges(): void {
+    const { driven, circuit, edgeAlarm } = this;
+    const wanted = this.edgeListeners.length > 0 || circuit.edgeByEdge || driven instanceof Contended;
+    const next = wanted && !(driven instanceof Steady) ? driven.nextEdge(circuit.clock.now) : NEVER;
+    if (next !== edgeAlarm.dueAt) edgeAlarm.set(next);
+  }
+}

@@ -1,0 +1,51 @@
+export const FLOATING = 2;
+export const CONFLICT = 3;
+export type Bit = 0 | 1;
+export type Level = Bit | typeof FLOATING | typeof CONFLICT;
+
+export const NEVER = Number.POSITIVE_INFINITY;
+
+/** What a net does from now on, until a driver says otherwise. It costs nothing until somebody looks. */
+export interface Waveform {
+  /** The level once any edge at `time` has happened. */
+  levelAt(time: number): Level;
+  /** The first time later than `after` at which the level may change, or NEVER. */
+  nextEdge(after: number): number;
+}
+
+export class Steady implements Waveform {
+  constructor(readonly level: Level) {}
+
+  levelAt(): Level {
+    return this.level;
+  }
+
+  nextEdge(): number {
+    return NEVER;
+  }
+}
+
+/** Indexed by level. */
+export const STEADY: readonly Steady[] = [new Steady(0), new Steady(1), new Steady(FLOATING), new Steady(CONFLICT)];
+
+/** A clock that rises at `riseAt` and at every whole `period` before and after it. 0 < high < period. */
+export class Periodic implements Waveform {
+  constructor(
+    readonly riseAt: number,
+    readonly period: number,
+    readonly high: number,
+  ) {}
+
+  levelAt(time: number): Bit {
+    return time - this.lastRise(time) < this.high ? 1 : 0;
+  }
+
+  nextEdge(after: number): number {
+    const rise = this.lastRise(after);
+    return rise + (after - rise < this.high ? this.high : this.period);
+  }
+
+  private lastRise(time: number): number {
+    return this.riseAt + Math.floor((time - this.riseAt) / this.period) * this.period;
+  }
+}

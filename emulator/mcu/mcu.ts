@@ -1,0 +1,56 @@
+import type { Chip } from "../core/circuit.ts";
+
+/** A bundle's text (one character a byte) and, where it was built from source, its source map. */
+export interface Program {
+  readonly code: string;
+  /** What to call it in messages where there is no map. */
+  readonly name: string;
+  /** Source map v3, as JSON text. */
+  readonly map?: string;
+}
+
+export interface FirmwareError {
+  readonly message: string;
+  readonly file?: string;
+  readonly line?: number;
+  /** Nanoseconds. */
+  readonly at: number;
+}
+
+/** The USB cable, as the computer at its other end sees it. */
+export interface UsbConsole {
+  /** Plugs the cable in and opens the port, or unplugs it. */
+  connect(connected: boolean): void;
+  write(bytes: Uint8Array): void;
+  /** Every byte that the board sends: echo, prompt and all. */
+  onData(listener: (bytes: Uint8Array) => void): void;
+}
+
+export interface McuStatistics {
+  /** Bytes that a UART's full FIFO dropped. */
+  readonly uartBytesLost: number;
+  /** Starts after the first: power cuts, the watchdog and `E.reboot()`. */
+  readonly reboots: number;
+  /** Variable blocks, where the engine can estimate them. */
+  readonly memory?: { readonly used: number; readonly peak: number; readonly total: number };
+}
+
+/** The microcontroller with its interpreter. It alone moves the clock; both engines implement it. */
+export interface Mcu extends Chip {
+  /** What the program printed, line by line, whether or not a host listened. */
+  readonly console: readonly string[];
+  readonly errors: readonly FirmwareError[];
+  /** True once an error has ended the emulation for good. */
+  readonly stopped: boolean;
+  readonly usb: UsbConsole;
+  /**
+   * Moves the clock to `time`, also while the power is off. JavaScript cannot be suspended, so a callback that is
+   * running then goes on until it returns. If it has not returned by `limit`, the MCU stops there for good.
+   */
+  runUntil(time: number, limit: number): void;
+  /** Called from an event: makes `runUntil` return as soon as no JavaScript is running. */
+  pause(): void;
+  /** May be called from an event, in the middle of a statement or a flash operation. */
+  setPower(on: boolean): void;
+  statistics(): McuStatistics;
+}

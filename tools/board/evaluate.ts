@@ -1,0 +1,3 @@
+export async function evaluateBoardFile(path: string): Promise<unknown> {
+  return (await import(path)).default;
+}

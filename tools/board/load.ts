@@ -1,0 +1,51 @@
+import { dirname, extname, resolve } from "node:path";
+import backlightSxga from "../../boards/backlight-sxga.ts";
+import bench from "../../boards/bench.ts";
+import type { BoardFile } from "../../boards/board-file.ts";
+import pico from "../../boards/pico.ts";
+import sign16x16 from "../../boards/sign-16x16.ts";
+import signScan from "../../boards/sign-scan.ts";
+import type { Board } from "../../emulator/board/board.ts";
+import { invalidField } from "../../emulator/board/invalid-field.ts";
+import { resolveBoard } from "../../emulator/board/resolve.ts";
+import { InputError } from "../../emulator/core/errors.ts";
+import { readJson } from "../files/read.ts";
+
+export const BUILT_IN_BOARDS: readonly BoardFile[] = [pico, bench, sign16x16, signScan, backlightSxga];
+export const DEFAULT_BOARD = "sign-16x16";
+export const MAX_BOARD_FILE_BYTES = 4 << 20;
+
+/** Checks a user's board, and reads the ledmap that it names from `folder`. */
+async function checkBoard(data: unknown, folder: string): Promise<Board> {
+  // Loaded on demand: zod alone would double the start-up time of a run on a built-in board.
+  const { parseBoardFile, parseLedmap } = await import("./schema.ts");
+  const file = parseBoardFile(data);
+  const layout = file.leds?.layout;
+  if (typeof layout?.map === "string") {
+    const ledmap = parseLedmap(readJson(resolve(folder, layout.map), "ledmap", MAX_BOARD_FILE_BYTES));
+    const side = (["width", "height"] as const).find((key) => (ledmap[key] ?? layout[key]) !== layout[key]);
+    if (side)
+      throw invalidField(`leds.layout.${side}`, `it is ${layout[side]}, but ${layout.map} says ${ledmap[side]}.`);
+    layout.map = ledmap.map;
+  }
+  return resolveBoard(file);
+}
+
+async function readBoardFile(path: string): Promise<unknown> {
+  const extension = extname(path).toLowerCase();
+  if (extension === ".json") return readJson(path, "board file", MAX_BOARD_FILE_BYTES);
+  if (extension === ".ts") return (await import("./evaluate.ts")).evaluateBoardFile(path);
+  const names = BUILT_IN_BOARDS.map(({ name }) => name).join(", ");
+  throw new InputError(`Unknown board "${path}". Use one of ${names}, or the path of a .ts or .json board file.`);
+}
+
+/** A built-in board by name, a user's board by path, or one given as an object. */
+export async function loadBoard(board: string | BoardFile = DEFAULT_BOARD): Promise<Board> {
+  if (typeof board !== "string") return checkBoard(board, ".");
+  const builtIn = BUILT_IN_BOARDS.find(({ name }) => name === board.toLowerCase());
+  if (builtIn) return resolveBoard(builtIn);
+  const data = await readBoardFile(board);
+  return checkBoard(data, dirname(board)).catch((error: unknown) => {
+    throw error instanceof InputError ? new InputError(`${board}: ${error.message}`) : error;
+  });
+}

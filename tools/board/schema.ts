@@ -1,0 +1,81 @@
+import * as z from "zod";
+import type { BoardFile } from "../../boards/board-file.ts";
+import { invalidField } from "../../emulator/board/invalid-field.ts";
+
+/** One of `names`, in any letter case. */
+function oneOf<const Name extends string>(...names: Name[]): z.ZodType<Name> {
+  const respell = (text: unknown): unknown =>
+    names.find((name) => typeof text === "string" && name.toLowerCase() === text.trim().toLowerCase()) ?? text;
+  return z.preprocess(respell, z.enum(names));
+}
+
+const byte = z.int().min(0).max(255);
+const netName = z.string().regex(/^[A-Za-z][A-Za-z0-9_]{0,31}$/, "a net's name is a letter, then letters, digits or _");
+const side = z.int().min(1).max(1024);
+const places = z.array(z.int().min(-1));
+
+const boardFile = z.strictObject({
+  version: z.literal(1, "this release reads board files of version 1. Write version: 1"),
+  name: z.string().regex(/^[A-Za-z0-9][\w.-]{0,23}$/, "use up to 24 letters, digits, dots, dashes and underscores"),
+  pins: z.record(netName, z.string()).optional(),
+  pulls: z.record(netName, oneOf("up", "down", "none")).optional(),
+  field: z
+    .strictObject({ baud: z.int().min(1200).max(3_000_000).optional(), sharedBus: z.boolean().optional() })
+    .optional(),
+  leds: z
+    .strictObject({
+      chips: z.int().min(1).max(4096),
+      outputs: z.literal([16, 8]).optional(),
+      irefOhms: z.number().positive(),
+      watchdogNanofarads: z.number().min(0).max(1000).optional(),
+      scanLines: z.literal([1, 2, 4, 8]).optional(),
+      transport: oneOf("pio", "shiftOut").optional(),
+      gamma: z.number().min(0.2).max(5).optional(),
+      whiteBalance: z.tuple([byte, byte, byte]).optional(),
+      maxMilliamps: z.number().positive().optional(),
+      layout: z.strictObject({
+        width: side,
+        height: side,
+        colorOrder: oneOf("RGB", "RBG", "GRB", "GBR", "BRG", "BGR", "W").optional(),
+        origin: oneOf("top-left", "top-right", "bottom-left", "bottom-right").optional(),
+        direction: oneOf("rows", "columns").optional(),
+        serpentine: z.boolean().optional(),
+        map: z.union([places, z.string()], "give whole numbers from -1 up, or the path of a ledmap.json").optional(),
+      }),
+    })
+    .optional(),
+  eeprom: z
+    .strictObject({
+      image: z
+        .union(
+          [oneOf("ROM0", "ROM1", "ROM2", "ROM3"), z.array(byte).min(32).max(256)],
+          "give ROM0 to ROM3, or 32 to 256 bytes",
+        )
+        .optional(),
+      pageBytes: z.literal([4, 8, 16]).optional(),
+      writeMilliseconds: z.number().min(0).max(100).optional(),
+      whenProtected: oneOf("ignore", "nack").optional(),
+    })
+    .optional(),
+  panel: z.strictObject({ controller: oneOf("TFP7423", "TFP7433", "TFP7443", "TFP7453") }).optional(),
+}) satisfies z.ZodType<BoardFile>;
+
+const ledmap = z.object({ width: side.optional(), height: side.optional(), map: places });
+
+function parse<T>(schema: z.ZodType<T>, data: unknown, root: string): T {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  // A misspelt key also makes the right one missing; the misspelling is the cause.
+  const { issues } = result.error;
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  const detail = issue.code === "invalid_key" ? issue.issues[0] : issue;
+  throw invalidField(z.core.toDotPath(issue.path) || root, `${detail.message}.`);
+}
+
+export function parseBoardFile(data: unknown): BoardFile {
+  return parse(boardFile, data, "the board");
+}
+
+export function parseLedmap(data: unknown): z.infer<typeof ledmap> {
+  return parse(ledmap, data, "the ledmap");
+}

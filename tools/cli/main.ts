@@ -1,0 +1,32 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command, CommanderError } from "commander";
+import { Failure, InputError, messageOf } from "../../emulator/core/errors.ts";
+import { PACKAGE_ROOT } from "../files/package-root.ts";
+
+const COMMANDS = readdirSync(join(import.meta.dirname, "commands")).map((file) => file.replace(".ts", ""));
+
+const program = new Command("pinlight")
+  .description("Build TypeScript firmware for Espruino, run it on an emulated board, flash it and update it.")
+  .version(JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")).version, "-V")
+  .enablePositionalOptions()
+  .addHelpText("after", "\nExit status: 0 fine, 1 the thing tried failed, 2 bad arguments or input.")
+  .exitOverride();
+
+try {
+  // Loading only the command that was asked for keeps the start quick.
+  const asked = process.argv[2];
+  for (const name of COMMANDS.includes(asked) ? [asked] : COMMANDS) {
+    (await import(`./commands/${name}.ts`)).register(program);
+  }
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    const expected = error instanceof InputError || error instanceof Failure;
+    console.error(`pinlight: ${messageOf(error)}`);
+    if (!expected) console.error(process.env.PINLIGHT_DEBUG ? error : "Set PINLIGHT_DEBUG=1 to see where this arose.");
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

@@ -1,0 +1,25 @@
+import { mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileError } from "./read.ts";
+
+/** Writes a whole file, making its folder. A file that was there is replaced only by a complete new one. */
+export function writeOutput(path: string, what: string, data: string | Uint8Array): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing?.isFile()) replace(realpathSync(path), data, existing.mode);
+    else writeFileSync(path, data);
+  } catch (error) {
+    throw fileError(`write the ${what}`, path, error);
+  }
+}
+
+function replace(path: string, data: string | Uint8Array, mode: number): void {
+  const draft = `${path}.${process.pid}.tmp`;
+  try {
+    writeFileSync(draft, data, { mode });
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
