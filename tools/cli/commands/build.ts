@@ -1,0 +1,45 @@
+import { dirname, join, relative, resolve } from "node:path";
+import type { Command } from "commander";
+import { InputError } from "../../../emulator/core/errors.ts";
+import { DEFAULT_BOARD, loadBoard } from "../../board/load.ts";
+import { build } from "../../build/build.ts";
+import { writeOutput } from "../../files/write.ts";
+
+interface Options {
+  board: string;
+  output?: string;
+  version?: string;
+  json?: boolean;
+}
+
+/** A map on disk names its sources relative to itself. */
+function rebase(map: string, folder: string): string {
+  const parsed: { sources: string[] } = JSON.parse(map);
+  const sources = parsed.sources.map((source) => relative(folder, source).replaceAll("\\", "/"));
+  return JSON.stringify({ ...parsed, sources });
+}
+
+async function run(entry: string | undefined, options: Options): Promise<void> {
+  const board = await loadBoard(options.board);
+  const { code, map, name, size, room, files } = await build({ entry, board, version: options.version });
+  const file = options.output ?? join("out", name);
+  if (files.includes(resolve(file))) {
+    throw new InputError(`The bundle would overwrite its own source ${file}. Name another file with -o.`);
+  }
+  writeOutput(file, "bundle", code);
+  writeOutput(`${file}.map`, "source map", rebase(map, dirname(file)));
+  if (options.json) console.log(JSON.stringify({ file, map: `${file}.map`, board: board.name, size, room }));
+  else console.log(`${file}: ${size} of ${room} bytes (${((100 * size) / room).toFixed(1)} %) on ${board.name}`);
+}
+
+export function register(program: Command): void {
+  program
+    .command("build")
+    .description("bundle firmware into one minified file that Espruino runs, with a source map beside it")
+    .argument("[entry]", "a .ts or .js file (default: the module firmware)")
+    .option("--board <board>", "a built-in board, or a .ts or .json board file", DEFAULT_BOARD)
+    .option("-o, --output <file>", "where to write the bundle (default: out/ and the entry's name)")
+    .option("--version <x.y.z>", "what VERSION of pinlight:board holds (default: 0.0.0)")
+    .option("--json", "print the result as JSON")
+    .action(run);
+}
