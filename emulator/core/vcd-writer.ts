@@ -1,0 +1,85 @@
+import type { Clock } from "./clock.ts";
+import type { Net } from "./net.ts";
+import type { Level } from "./waveform.ts";
+
+const SYMBOLS = "01zx";
+const CHUNK = 1 << 16;
+
+/** Identifiers are counted in the 94 printable characters. */
+function identifier(index: number): string {
+  return String.fromCharCode(33 + (index % 94)) + (index >= 94 ? identifier(Math.floor(index / 94) - 1) : "");
+}
+
+/** Streams one-bit signals as a VCD that sigrok and GTKWave both read: no vectors, no date, and a closing timestamp. */
+export class VcdWriter {
+  private text: string;
+  private time: number;
+  private readonly identifiers: string[];
+
+  /** Times are whole units of `timescale`. `signals` hold their levels at `start`. */
+  constructor(
+    private readonly write: (text: string) => void,
+    signals: readonly { readonly name: string; readonly level: Level }[],
+    start = 0,
+    timescale: "1 ns" | "1 ps" = "1 ns",
+  ) {
+    this.identifiers = signals.map((_, index) => identifier(index));
+    this.time = start;
+    this.text = [
+      "$version pinlight trace 1 $end",
+      `$timescale ${timescale} $end`,
+      "$scope module board $end",
+      ...signals.map(({ name }, index) => `$var wire 1 ${this.identifiers[index]} ${name} $end`),
+      "$upscope $end",
+      "$enddefinitions $end",
+      `#${start}`,
+      "$dumpvars",
+      ...signals.map(({ level }, index) => SYMBOLS[level] + this.identifiers[index]),
+      "$end\n",
+    ].join("\n");
+  }
+
+  /** Times must not go back. */
+  change(time: number, signal: number, level: Level): void {
+    if (time !== this.time) this.text += `#${time}\n`;
+    this.time = time;
+    this.text += `${SYMBOLS[level]}${this.identifiers[signal]}\n`;
+    if (this.text.length >= CHUNK) this.flush();
+  }
+
+  /** sigrok drops the changes at the last timestamp, so the closing one is always a later one. */
+  close(time: number): void {
+    this.text += `#${Math.max(time, this.time + 1)}\n`;
+    this.flush();
+  }
+
+  private flush(): void {
+    this.write(this.text);
+    this.text = "";
+  }
+}
+
+/** Traces `nets` while the clock is inside `window`. Returns the function that ends the file. */
+export function traceNets(
+  clock: Clock,
+  nets: readonly Net[],
+  write: (text: string) => void,
+  window: { readonly from: number; readonly to: number },
+): () => void {
+  let writer: VcdWriter | undefined;
+  let stops: (() => void)[] = [];
+  const open = (): void => {
+    const opened = new VcdWriter(write, nets, clock.now);
+    writer = opened;
+    stops = nets.map((net, index) => net.onEdge((level) => opened.change(clock.now, index, level)));
+  };
+  const close = (): void => {
+    for (const stop of stops) stop();
+    writer?.close(clock.now);
+    writer = undefined;
+  };
+  if (window.from <= clock.now) open();
+  else clock.at(window.from, open);
+  clock.at(window.to, close);
+  return close;
+}

@@ -1,0 +1,24 @@
+import { NotModelled } from "../../core/errors.ts";
+
+/** One period of the 125 MHz system clock, in nanoseconds. */
+export const CYCLE = 8;
+export const SYSTEM_HZ = 125e6;
+
+/** A block of 32-bit registers. An offset that it lacks is an error, never a silent no-op. */
+export interface Peripheral {
+  read(offset: number): number;
+  write(offset: number, value: number): void;
+  reset(): void;
+}
+
+export function hex(value: number): string {
+  return `0x${(value >>> 0).toString(16).padStart(8, "0")}`;
+}
+
+export function unknownRegister(block: string, offset: number): NotModelled {
+  return new NotModelled(`The ${block} register at offset 0x${offset.toString(16)}`);
+}
+
+export function field(value: number, lowestBit: number, width: number): number {
+  return (value >>> lowestBit) & ((1 << width) - 1);
+}
