@@ -1,16 +1,20 @@
 #!/usr/bin/env node
 // Starts the command line on the Bun binary that npm installed, so users need only Node.
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { constants } from "node:os";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const main = new URL("../tools/cli/main.ts", import.meta.url);
 
-/** Looks in the platform packages, since the `bun` package is empty when install scripts are off. */
+/** The install script moves the binary from a platform package into `bun`; with scripts off it stays where it was. */
 function findBun() {
-  const resolve = createRequire(createRequire(import.meta.url).resolve("bun/package.json")).resolve;
+  const manifest = createRequire(import.meta.url).resolve("bun/package.json");
+  const moved = join(dirname(manifest), "bin/bun.exe");
+  if (statSync(moved, { throwIfNoEntry: false })?.size > 1 << 20) return moved;
+  const { resolve } = createRequire(manifest);
   const windows = process.platform === "win32";
   const platform = `${windows ? "windows" : process.platform}-${process.arch === "arm64" ? "aarch64" : process.arch}`;
   const musl = existsSync("/etc/alpine-release") ? "-musl" : "";

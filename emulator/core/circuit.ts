@@ -35,6 +35,8 @@ export class Circuit {
   readonly nets = new Map<string, Net>();
   readonly chips: Chip[] = [];
   readonly edgeByEdge: boolean;
+  /** When the MCU was last reset. That cuts every pulse short, so limits of time are waived for that instant. */
+  resetAt = -1;
   private readonly found = new Map<string, Violation>();
 
   constructor(options: CircuitOptions = {}) {
@@ -59,6 +61,7 @@ export class Circuit {
   /** Keeps the first breach of each rule by each chip and source line. Time and line default to the present ones. */
   violate(breach: Omit<Violation, "at"> & { at?: number }): void {
     const violation = { source: this.clock.origin, ...breach, at: breach.at ?? this.clock.now };
+    if (violation.at === this.resetAt && violation.unit === "ns") return;
     const key = [violation.chip, violation.rule, violation.source?.file, violation.source?.line].join("\n");
     if (!this.found.has(key)) this.found.set(key, violation);
   }

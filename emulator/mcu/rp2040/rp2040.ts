@@ -29,21 +29,19 @@ export class Rp2040 implements Bus {
   readonly gpio: Gpio;
   readonly pwm: Pwm;
   readonly uarts: readonly Uart[];
-  private readonly dma: Dma;
   private readonly pios: readonly Pio[];
   /** By address, without the 14 bits that select the alias and the register. */
   private readonly blocks = new Map<number, Block>();
   private heldInReset = 0;
 
   constructor(
-    circuit: Circuit,
+    private readonly circuit: Circuit,
     nets: readonly Net[],
     private readonly memory: AddressSpace,
   ) {
     const gpio = new Gpio(nets);
     const dma = new Dma(circuit.clock, this, memory);
     this.gpio = gpio;
-    this.dma = dma;
     this.pwm = new Pwm(circuit.clock, gpio);
     this.uarts = UART_BASES.map((_, n) => new Uart(n, circuit.clock, gpio, dma));
     this.pios = PIO_BASES.map((_, n) => new Pio(n, circuit, gpio, dma));
@@ -80,6 +78,7 @@ export class Rp2040 implements Bus {
 
   /** The state after power-up or a reboot, once the SDK's start-up code has taken every block out of reset. */
   reset(): void {
+    this.circuit.resetAt = this.circuit.clock.now;
     this.leaveBursts();
     for (const { peripheral } of this.blocks.values()) peripheral.reset();
   }

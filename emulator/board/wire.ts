@@ -1,0 +1,54 @@
+import { Eeprom24c02 } from "../chips/eeprom-24c02.ts";
+import { Tlc5903Chain } from "../chips/tlc5903/tlc5903.ts";
+import type { Circuit } from "../core/circuit.ts";
+import type { Net } from "../core/net.ts";
+import { MS } from "../core/time.ts";
+import { PIN_COUNT } from "../mcu/rp2040/gpio.ts";
+import type { Board, Leds } from "./board.ts";
+import { DIN_NETS, rowNets } from "./resolve.ts";
+
+const EEPROM_ADDRESS = 0x51;
+
+/** The net on each GPIO, by number, with the board's resistors fitted. */
+export function wirePins(circuit: Circuit, board: Board): Net[] {
+  const names = Array.from({ length: PIN_COUNT }, (_, gpio) => `D${gpio}`);
+  for (const [net, gpio] of Object.entries(board.pins)) names[gpio] = net;
+  return names.map((name, gpio) => circuit.net(name).pull(board.pulls[name] ?? board.pulls[`D${gpio}`]));
+}
+
+/** `resolution` is the sample period of a capture that drives the nets. */
+export function wireLeds(circuit: Circuit, leds: Leds, resolution = 0): Tlc5903Chain {
+  const net = (name: string): Net => circuit.net(name);
+  const connected = new Uint8Array(leds.chips * leds.outputs);
+  for (const channel of leds.channels) if (channel >= 0) connected[channel % connected.length] = 1;
+  const pins = {
+    DIN: DIN_NETS.map(net),
+    ROW: rowNets(leds.scanLines).map(net),
+    MODE: net("MODE").pull(leds.outputs === 16 ? 1 : 0),
+    DCLK: net("DCLK"),
+    ENABLE: net("ENABLE"),
+    RSEL: net("RSEL"),
+    LATCH: net("LATCH"),
+    GSCLK: net("GSCLK"),
+    BLANK: net("BLANK"),
+    BC_ENA: net("BC_ENA"),
+    TS_ENA: net("TS_ENA"),
+    WDT: net("WDT"),
+    DOWN: net("DOWN"),
+  };
+  return circuit.add(
+    new Tlc5903Chain(circuit, pins, {
+      names: Array.from({ length: leds.chips }, (_, chip) => `U${chip + 1}`),
+      irefOhms: leds.irefOhms,
+      watchdogNanofarads: leds.watchdogNanofarads,
+      isConnected: (channel) => connected[channel] === 1,
+      resolution,
+    }),
+  );
+}
+
+export function wireEeprom(circuit: Circuit, eeprom: NonNullable<Board["eeprom"]>): Eeprom24c02 {
+  const pins = { SDA: circuit.net("SDA"), SCL: circuit.net("SCL"), WP: circuit.nets.get("WP") };
+  const writeTime = Math.round(eeprom.writeMilliseconds * MS);
+  return circuit.add(new Eeprom24c02(circuit, pins, { ...eeprom, address: EEPROM_ADDRESS, writeTime }));
+}

@@ -1,0 +1,34 @@
+/** A byte that was never written. */
+export const UNKNOWN = -1;
+
+/** The shift registers of a whole chain, as a ring: a byte costs the same however long the chain is. */
+export class ShiftRegister {
+  private readonly ring: Int16Array;
+  private newest = 0;
+  /** Something was shifted in since the last copy. */
+  fresh = true;
+
+  constructor(readonly length: number) {
+    this.ring = new Int16Array(length).fill(UNKNOWN);
+  }
+
+  /** The byte in the last stage, which DOUT shows. */
+  get oldest(): number {
+    return this.ring[(this.newest + this.length - 1) % this.length];
+  }
+
+  shift(byte: number): void {
+    this.newest = (this.newest || this.length) - 1;
+    this.ring[this.newest] = byte;
+    this.fresh = true;
+  }
+
+  /** The stages in order, from OUT0 of the first chip. */
+  copy(): Int16Array {
+    const stages = new Int16Array(this.length);
+    stages.set(this.ring.subarray(this.newest));
+    stages.set(this.ring.subarray(0, this.newest), this.length - this.newest);
+    this.fresh = false;
+    return stages;
+  }
+}
