@@ -1,0 +1,109 @@
+import type { Board } from "./board/board.ts";
+import { wireEeprom, wireLeds, wirePins } from "./board/wire.ts";
+import type { Eeprom24c02 } from "./chips/eeprom-24c02.ts";
+import type { Tlc5903Chain } from "./chips/tlc5903/tlc5903.ts";
+import { Circuit } from "./core/circuit.ts";
+import { InputError } from "./core/errors.ts";
+import type { Net } from "./core/net.ts";
+import { formatTime, SECOND } from "./core/time.ts";
+import { Exposure } from "./exposure.ts";
+import { FieldPort } from "./field-port.ts";
+import { Espruino } from "./mcu/espruino/espruino.ts";
+import { Flash } from "./mcu/flash.ts";
+import type { Mcu, Program } from "./mcu/mcu.ts";
+import { attachPanel } from "./panel/attach.ts";
+import type { LcdPanel } from "./panel/lcd-panel.ts";
+
+export interface McuOptions {
+  readonly flash: Flash;
+  /** A computer is on the USB cable, with the console open. */
+  readonly usb: boolean;
+  readonly seed: number;
+  /** Lend their source maps to code of the same text. */
+  readonly programs: Program[];
+}
+
+/** Makes the MCU, on the nets of its 30 pins. */
+export type Engine = (circuit: Circuit, pins: Net[], options: McuOptions) => Mcu;
+
+export interface SimulationOptions extends Partial<McuOptions> {
+  readonly board: Board;
+  /** What the EEPROM holds in place of the board's image, or null if none is fitted. */
+  readonly eeprom?: Uint8Array | null;
+  readonly edgeByEdge?: boolean;
+  /** Default: the fast engine. */
+  readonly engine?: Engine;
+}
+
+/** How long a callback may outlast `run` before it counts as endless: longer than any watchdog waits. */
+const GRACE = 10 * SECOND;
+
+/** A whole board, powered up at time 0. It boots whatever its flash holds. */
+export class Simulation {
+  readonly board: Board;
+  readonly circuit: Circuit;
+  readonly flash: Flash;
+  readonly mcu: Mcu;
+  readonly field: FieldPort;
+  readonly leds: Tlc5903Chain | undefined;
+  readonly eeprom: Eeprom24c02 | undefined;
+  readonly panel: LcdPanel | undefined;
+  private powered = true;
+
+  constructor(options: SimulationOptions) {
+    const { board, flash = new Flash(), usb = true, seed = 1, programs = [] } = options;
+    const circuit = new Circuit({ edgeByEdge: options.edgeByEdge });
+    const pins = wirePins(circuit, board);
+    const engine: Engine = options.engine ?? ((...parts) => new Espruino(...parts));
+    if (options.eeprom && !board.eeprom) throw new InputError(`Board ${board.name} has no EEPROM to put an image in.`);
+    this.board = board;
+    this.circuit = circuit;
+    this.flash = flash;
+    this.mcu = engine(circuit, pins, { flash, usb, seed, programs });
+    this.field = new FieldPort(circuit, board, pins);
+    this.leds = board.leds && wireLeds(circuit, board.leds);
+    this.eeprom = board.eeprom && wireEeprom(circuit, { ...board.eeprom, image: options.eeprom ?? board.eeprom.image });
+    if (this.eeprom && options.eeprom === null) this.eeprom.fitted = false;
+    this.panel = attachPanel(circuit, board);
+    circuit.add({ name: "backlight", settle: () => this.checkBacklight() });
+  }
+
+  get now(): number {
+    return this.circuit.clock.now;
+  }
+
+  /** Lets `span` pass, and then a callback that is still running finish. It can be called again. */
+  run(span: number): void {
+    this.mcu.runUntil(this.now + span, this.now + span + GRACE);
+  }
+
+  /** Runs to exactly `time`. Code that is running then is stopped for good. */
+  finish(time: number): void {
+    this.mcu.runUntil(time, time);
+  }
+
+  /** Switches the supply of the whole board. It may be called from an event, in the middle of a statement. */
+  setPower(on: boolean): void {
+    if (on === this.powered) return;
+    this.checkBacklight();
+    this.powered = on;
+    if (on) this.mcu.setPower(true);
+    for (const chip of this.circuit.chips) if (chip !== this.mcu) chip.setPower?.(on);
+    if (!on) this.mcu.setPower(false);
+  }
+
+  /** Starts to collect the LEDs' light. */
+  expose(): Exposure {
+    const { leds, board } = this;
+    if (!leds || !board.leds) throw new InputError(`Board ${board.name} has no LEDs to take a picture of.`);
+    return new Exposure(this.circuit, leds, board.leds);
+  }
+
+  private checkBacklight(): void {
+    const { panel, leds } = this;
+    const at = panel && this.powered ? leds?.firstLitAt : undefined;
+    if (!panel || !leds || at === undefined || at >= (panel.runningSince ?? Number.POSITIVE_INFINITY)) return;
+    const message = `The backlight lit at ${formatTime(at)}, before the panel ran; keep it dark until then`;
+    this.circuit.violate({ chip: leds.name, rule: "backlight-before-panel", at, message, source: undefined });
+  }
+}

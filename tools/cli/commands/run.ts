@@ -1,0 +1,87 @@
+import type { Command } from "commander";
+import { InputError } from "../../../emulator/core/errors.ts";
+import { parseTime, SECOND } from "../../../emulator/core/time.ts";
+import { reportOn } from "../../../emulator/report.ts";
+import { Simulation } from "../../../emulator/simulation.ts";
+import { DEFAULT_BOARD } from "../../board/load.ts";
+import { type BootOptions, prepareBoot } from "../../run/boot.ts";
+import { recordPng, recordUart, recordVcd } from "../../run/outputs.ts";
+import { printReport } from "../../run/print-report.ts";
+import { playScript, readScript } from "../../run/stimuli.ts";
+import { integerFrom, repeatable } from "../arguments.ts";
+
+interface Options extends BootOptions {
+  for?: number;
+  uart?: string[];
+  uartOut?: string;
+  show?: string;
+  png?: string;
+  scale: number;
+  vcd?: string;
+  nets?: string;
+  window?: string;
+  json?: boolean;
+}
+
+async function showProgress({ circuit: { clock } }: Simulation, duration: number): Promise<() => void> {
+  const progress = (await import("../progress.ts")).startProgress("emulating");
+  const tick = clock.alarm(() => {
+    progress.update(clock.now, duration);
+    tick.set(clock.now + Math.min(SECOND, Math.ceil(duration / 200)));
+  });
+  tick.set(0);
+  return progress.stop;
+}
+
+async function run(entry: string | undefined, options: Options): Promise<void> {
+  if (!options.vcd && (options.nets || options.window)) throw new InputError("--nets and --window need --vcd FILE.");
+  const boot = await prepareBoot({ ...options, entry });
+  const script = await readScript(options, boot.board);
+  const started = performance.now();
+  const simulation = new Simulation(boot);
+  playScript(simulation, script);
+  const outputs = [
+    process.stderr.isTTY && (await showProgress(simulation, script.duration)),
+    options.png && recordPng(simulation, script, options.png, options.scale),
+    options.vcd && recordVcd(simulation, script, options.vcd, options),
+    options.uartOut && recordUart(simulation, options.uartOut),
+  ];
+  simulation.finish(script.duration);
+  const report = reportOn(simulation);
+  const wallSeconds = Math.round(performance.now() - started) / 1000;
+  for (const finish of outputs) if (finish) await finish();
+  if (options.json) console.log(JSON.stringify({ ...report, wallSeconds }));
+  else printReport(report, wallSeconds);
+  for (const file of [options.png, options.vcd, options.uartOut])
+    if (file && !options.json) console.log(`wrote ${file}`);
+  process.exitCode = report.ok ? 0 : 1;
+}
+
+export function register(program: Command): void {
+  program
+    .command("run")
+    .description("run firmware on an emulated board, and report its console, errors, violations and LEDs")
+    .argument("[entry]", "a .ts or .js file (default: the program in --flash, or else the module firmware)")
+    .option("--board <board>", "a built-in board, or a .ts or .json board file", DEFAULT_BOARD)
+    .option(
+      "--for <time>",
+      "how much time to emulate, as in 250ms, 2s or 1h (default: 1s, or until all is sent)",
+      parseTime,
+    )
+    .option("--bundle <file>", "run Espruino code as it is, in place of an entry")
+    .option("--eeprom <file>", "the EEPROM's image: a file, ROM0 to ROM3, or none for a missing chip")
+    .option("--uart <file[@time]>", "play raw bytes into RX, from 500ms unless told; may be repeated", repeatable)
+    .option("--uart-out <file>", "write the bytes that the board sends on TX")
+    .option("--show <picture[@time]>", "send a PNG, JPEG or GIF as one Adalight frame, scaled to the board")
+    .option("--flash <file>", "the MCU's flash memory, kept between runs")
+    .option("--no-usb", "run with no computer on the USB cable, as in the field")
+    .option("--png <file>", "write the light that the LEDs gave in the last 20 ms")
+    .option("--scale <n>", "pixels to an LED in that picture", integerFrom(1, 64), 1)
+    .option("--vcd <file>", "write a trace of the nets; GSCLK alone makes 16 million edges a second")
+    .option("--nets <names>", "trace only these nets, as in SCL,SDA")
+    .option("--window <time..time>", "trace only this stretch, as in 500ms..510ms")
+    .option("--seed <n>", "the seed of all that is random", integerFrom(0, 2 ** 32 - 1))
+    .option("--edge-by-edge", "use the slow reference mode, in which every edge is an event")
+    .option("--json", "print the report as one JSON object")
+    .action(run);
+}

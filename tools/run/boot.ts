@@ -1,0 +1,62 @@
+import { basename } from "node:path";
+import type { BoardFile } from "../../boards/board-file.ts";
+import type { Board } from "../../emulator/board/board.ts";
+import { InputError } from "../../emulator/core/errors.ts";
+import { hostStorage, storeFile } from "../../emulator/mcu/espruino/storage.ts";
+import { FLASH_SIZE, Flash } from "../../emulator/mcu/flash.ts";
+import type { Program } from "../../emulator/mcu/mcu.ts";
+import type { SimulationOptions } from "../../emulator/simulation.ts";
+import { loadBoard } from "../board/load.ts";
+import { build } from "../build/build.ts";
+import { decodeText, detectEncoding, readInput } from "../files/read.ts";
+
+export interface BootOptions {
+  /** Firmware to build. With neither this nor `bundle`, the flash's own program boots, or else the module firmware. */
+  readonly entry?: string;
+  /** A file of Espruino code, run as it is. */
+  readonly bundle?: string;
+  /** Put no firmware on the board. */
+  readonly blank?: boolean;
+  readonly board?: string | BoardFile;
+  readonly version?: string;
+  /** An image file, ROM0 to ROM3, or "none". */
+  readonly eeprom?: string;
+  /** A file that is the MCU's flash. */
+  readonly flash?: string;
+  readonly usb?: boolean;
+  readonly seed?: number;
+  readonly edgeByEdge?: boolean;
+}
+
+/** Espruino's strings are bytes, so UTF-8 stays as it is and other encodings become it. */
+function readBundle(path: string): Program {
+  const bytes = readInput(path, "bundle", FLASH_SIZE - 32);
+  const utf8 = detectEncoding(bytes) === "utf-8" ? Buffer.from(bytes) : Buffer.from(decodeText(bytes));
+  return { name: basename(path), code: utf8.toString("latin1").replace(/^\xEF\xBB\xBF/, "") };
+}
+
+async function readEeprom(eeprom: string | undefined): Promise<Uint8Array | null | undefined> {
+  if (eeprom === undefined) return undefined;
+  return eeprom === "none" ? null : (await import("../eeprom/read-image.ts")).readEepromImage(eeprom);
+}
+
+function holdsProgram(flash: Flash): boolean {
+  const storage = hostStorage(flash);
+  return storage.isValid() && storage.entries().some(({ name }) => name.startsWith(".boot"));
+}
+
+/** Reads and builds all that a board needs to start, and gives its flash the program. */
+export async function prepareBoot(options: BootOptions): Promise<SimulationOptions & { board: Board; flash: Flash }> {
+  const { entry, bundle, blank, version, usb, seed, edgeByEdge } = options;
+  if ([entry, bundle, blank].filter(Boolean).length > 1) {
+    throw new InputError("Give only one of an entry, --bundle and --blank.");
+  }
+  const board = await loadBoard(options.board);
+  const eeprom = await readEeprom(options.eeprom);
+  // The flash file is touched only once the firmware is known to be good.
+  let program = bundle ? readBundle(bundle) : entry ? await build({ entry, board, version }) : undefined;
+  const flash = options.flash ? (await import("../files/flash-file.ts")).openFlashFile(options.flash) : new Flash();
+  if (!program && !blank && !holdsProgram(flash)) program = await build({ board, version });
+  if (program) storeFile(flash, ".bootcde", program.code || " ");
+  return { board, eeprom, flash, usb, seed, edgeByEdge, programs: program ? [program] : [] };
+}

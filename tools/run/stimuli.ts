@@ -1,0 +1,69 @@
+import { existsSync } from "node:fs";
+import type { Board } from "../../emulator/board/board.ts";
+import { InputError } from "../../emulator/core/errors.ts";
+import type { Picture } from "../../emulator/core/picture.ts";
+import { formatTime, MS, parseTime, SECOND } from "../../emulator/core/time.ts";
+import type { Simulation } from "../../emulator/simulation.ts";
+import { readInput } from "../files/read.ts";
+
+const MAX_UART_BYTES = 256 << 20;
+/** By then the module firmware listens, and the slowest of the built-in panels has started. */
+const USUAL_START = 500 * MS;
+/** For the module to show the last frame, and for the picture to be taken. */
+const SETTLING = 100 * MS;
+
+interface Transfer {
+  readonly bytes: Uint8Array;
+  readonly at: number | undefined;
+}
+
+/** What is sent to a board in one run, and how long the run lasts. */
+export interface Script {
+  readonly duration: number;
+  readonly transfers: readonly (Transfer & { readonly at: number })[];
+  /** The picture of `--show`, at its own size. */
+  readonly picture: Picture | undefined;
+}
+
+function splitTime(argument: string): [path: string, at: number | undefined] {
+  const [, path, time] = /^(.+)@([^@/\\]*)$/.exec(argument) ?? [];
+  return path === undefined || existsSync(argument) ? [argument, undefined] : [path, parseTime(time)];
+}
+
+async function readShow(argument: string, board: Board): Promise<Transfer & { picture: Picture }> {
+  const { leds } = board;
+  if (!leds) throw new InputError(`Board ${board.name} has no LEDs to show a picture on.`);
+  const [path, at] = splitTime(argument);
+  const picture = (await import("../pictures/read.ts")).readPicture(path);
+  const { adalightFrame, framePixels } = await import("../link/pixel-frames.ts");
+  const toPixels = board.panel ? (await import("../panel/backlight.ts")).zoneLevels : framePixels;
+  return { bytes: adalightFrame(toPixels(picture, leds)), at, picture };
+}
+
+/** With no `for`, the run lasts a second, or until all has been sent and shown. */
+export async function readScript(
+  options: { uart?: string[]; show?: string; for?: number },
+  board: Board,
+): Promise<Script> {
+  const wireTime = ({ bytes }: Transfer): number => Math.ceil((bytes.length * 10 * SECOND) / board.field.baud);
+  const transfers: Transfer[] = (options.uart ?? []).map(splitTime).map(([path, at]) => ({
+    bytes: readInput(path, "UART data", MAX_UART_BYTES),
+    at,
+  }));
+  const show = options.show === undefined ? undefined : await readShow(options.show, board);
+  const limit = options.for ?? Number.POSITIVE_INFINITY;
+  if (show) {
+    const latest = limit - wireTime(show) - SETTLING;
+    if (latest < 0) {
+      throw new InputError(`The picture takes ${formatTime(wireTime(show))} to send. Give a --for of 1s or more.`);
+    }
+    transfers.push({ ...show, at: show.at ?? Math.min(USUAL_START, latest) });
+  }
+  const timed = transfers.map(({ bytes, at = USUAL_START }) => ({ bytes, at })).sort((a, b) => a.at - b.at);
+  const end = timed.reduce((idleAt, transfer) => Math.max(idleAt, transfer.at) + wireTime(transfer), 0);
+  return { duration: options.for ?? Math.max(SECOND, end + SETTLING), transfers: timed, picture: show?.picture };
+}
+
+export function playScript(simulation: Simulation, script: Script): void {
+  for (const { bytes, at } of script.transfers) simulation.circuit.clock.at(at, () => simulation.field.send(bytes));
+}
