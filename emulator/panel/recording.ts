@@ -19,11 +19,11 @@ export class Recording {
     readonly to: number,
   ) {}
 
-  /** The times of one signal must not go back. Until its first level is set, a signal is at `idle`. */
-  set(name: string, time: number, level: Level, idle: Level = 0): void {
+  /** The times of one signal must not go back. Until its first level is set, a driven signal is low. */
+  set(name: string, time: number, level: Level): void {
     let changes = this.signals.get(name);
     if (!changes) {
-      changes = [[Math.round(this.from * 1000), idle]];
+      changes = [[Math.round(this.from * 1000), level === FLOATING ? level : 0]];
       this.signals.set(name, changes);
     }
     if (time > this.to) return;
@@ -69,7 +69,7 @@ export class Recording {
     const bitTime = clockPeriod / 2;
     pairs.forEach((words, place) => {
       const name = `${place < 7 ? "L" : "R"}LV${place % 7}`;
-      if (!words) this.set(name, start, FLOATING, FLOATING);
+      if (!words) this.set(name, start, FLOATING);
       else if (words === "clock") {
         const first = -2 * Math.floor(dataAt / clockPeriod);
         for (let edge = first; dataAt + (edge + 1.5) * bitTime < tp1At; edge += 2) {
@@ -91,11 +91,11 @@ export class Recording {
     const low = line.clockPeriod - line.clockHigh;
     this.set("EIO", start - low, 1);
     this.set("EIO", start + line.clockHigh, 0);
-    this.set("TP1", start + line.tp1Fall, 0, 1);
+    this.set("TP1", start + line.tp1Fall, 0);
     this.set("TP1", start + line.tp1Rise, 1);
-    this.set("TP2", start + line.tp2Fall, 0, 1);
+    this.set("TP2", start + line.tp2Fall, 0);
     this.set("TP2", start + line.tp2Rise, 1);
-    this.set("VCOM", start + line.tp2Fall, pol, (pol ^ 1) as Bit);
+    this.set("VCOM", start + line.tp2Fall, pol);
   }
 
   addCmosData({ words, clockPeriod, clockHigh }: CmosLine, start: number): void {

@@ -5,7 +5,7 @@ import { decodeText, readInput } from "../files/read.ts";
 import { type Cells, MAX_IMAGE_BYTES, readCells } from "./text-formats.ts";
 
 const MIN_IMAGE_BYTES = 32;
-const MAX_FILE_BYTES = 64 << 10;
+export const MAX_FILE_BYTES = 64 << 10;
 const BLANK = 0xff;
 const FORMATS = "Give 32 to 256 bytes as raw binary, Intel HEX, i2cdump output, hex text or a C array.";
 

@@ -1,0 +1,17 @@
+import { Eeprom24c02 } from "../chips/eeprom-24c02.ts";
+import type { Circuit } from "../core/circuit.ts";
+import { MS } from "../core/time.ts";
+import { NEVER } from "../core/waveform.ts";
+import { LcdPanel, type LcdPanelOptions } from "./lcd-panel.ts";
+
+/** A panel with no MCU beside it: only the pull-ups and, given an image, its EEPROM. */
+export function lonePanel(circuit: Circuit, image: Uint8Array | undefined, options?: LcdPanelOptions): LcdPanel {
+  const pins = { SCL: circuit.net("SCL").pull(1), SDA: circuit.net("SDA").pull(1) };
+  if (image) circuit.add(new Eeprom24c02(circuit, pins, { address: 0x51, image, pageBytes: 8, writeTime: 5 * MS }));
+  return new LcdPanel(circuit, options);
+}
+
+/** Lets time pass until the panel runs, or until nothing more will happen. */
+export function awaitStart({ clock }: Circuit, panel: LcdPanel): void {
+  while (!panel.running && clock.nextAt !== NEVER) clock.advanceTo(clock.nextAt);
+}

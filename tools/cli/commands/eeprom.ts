@@ -1,0 +1,78 @@
+import type { Command } from "commander";
+import { buildImage } from "../../eeprom/build.ts";
+import { decodeImage, diffImages } from "../../eeprom/decode.ts";
+import { formatDifferences, formatFindings, formatImage } from "../../eeprom/print.ts";
+import { readEepromImage } from "../../eeprom/read-image.ts";
+import { writeEepromImage } from "../../eeprom/write-image.ts";
+
+interface Reporting {
+  json?: boolean;
+}
+
+const IMAGE = "raw binary, Intel HEX, i2cdump output, hex text, a C array, or ROM0 to ROM3";
+const OUTPUT = "the file to write: .hex is Intel HEX, .txt hex text, .c and .h a C array, any other raw binary";
+const JSON_OPTION = ["--json", "print the result as JSON"] as const;
+
+function show(file: string, { json }: Reporting): void {
+  const decoded = decodeImage(readEepromImage(file));
+  console.log(json ? JSON.stringify(decoded, null, 2) : formatImage(decoded));
+  if (!decoded.valid) process.exitCode = 1;
+}
+
+function save(file: string, image: Uint8Array, { json }: Reporting): void {
+  writeEepromImage(file, image);
+  const decoded = decodeImage(image);
+  const { registers, valid, errors, warnings, fields } = decoded;
+  if (json) console.log(JSON.stringify({ file, size: image.length, registers, valid, errors, warnings }));
+  else {
+    console.log(`${file}: ${image.length} bytes, ${valid ? `for ${fields.mode}` : "which a controller would refuse"}`);
+    for (const line of formatFindings(decoded)) console.error(line);
+  }
+}
+
+function diff(a: string, b: string, { json }: Reporting): void {
+  const differences = diffImages(readEepromImage(a), readEepromImage(b));
+  const same = differences.length === 0;
+  console.log(json ? JSON.stringify({ same, differences }) : formatDifferences(differences, [a, b]));
+  if (!same) process.exitCode = 1;
+}
+
+export function register(program: Command): void {
+  const eeprom = program
+    .command("eeprom")
+    .description("decode, build, compare, read and write a TFP74x3's EEPROM image");
+  eeprom
+    .command("show")
+    .description("decode every field and check the datasheet's rules; exits 1 if a controller would refuse the image")
+    .argument("<file>", IMAGE)
+    .option("--json", "print the result as JSON, which build reads back")
+    .action(show);
+  eeprom
+    .command("build")
+    .description("make an image, with its checksum")
+    .argument("<file>", "a JSON description, an image, or ROM0 to ROM3")
+    .requiredOption("-o, --output <file>", OUTPUT)
+    .option(
+      "--set <field=value>",
+      "change a field, named as show prints it; may be repeated",
+      (change, earlier: string[] = []) => [...earlier, change],
+    )
+    .option(...JSON_OPTION)
+    .addHelpText(
+      "after",
+      `
+Examples:
+  pinlight eeprom build ROM1 --set mode=SXGA --set stvaLines=-1,0 -o sxga.bin
+  pinlight eeprom build panel.json -o panel.hex     with { "version": 1, "base": "ROM1", "fields": { "mode": "SXGA" } }`,
+    )
+    .action((file: string, options: Reporting & { output: string; set?: string[] }) =>
+      save(options.output, buildImage(file, options.set), options),
+    );
+  eeprom
+    .command("diff")
+    .description("compare two images field by field; exits 1 if they differ")
+    .argument("<a>", IMAGE)
+    .argument("<b>", "the same")
+    .option(...JSON_OPTION)
+    .action(diff);
+}

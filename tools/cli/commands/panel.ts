@@ -1,0 +1,119 @@
+import { type Command, Option } from "commander";
+import { Failure, InputError } from "../../../emulator/core/errors.ts";
+import { parseTime } from "../../../emulator/core/time.ts";
+import { readEepromImage } from "../../eeprom/read-image.ts";
+import { writeOutput } from "../../files/write.ts";
+import { numberFrom, parseLines, parseTotal, parseVolts, parseWindow } from "../../panel/arguments.ts";
+import { formatReport } from "../../panel/print.ts";
+import { toSvg, toVcd } from "../../panel/timing-files.ts";
+import { type ViewOptions, viewPanel } from "../../panel/view.ts";
+import { encodePng } from "../../pictures/png.ts";
+import { readPicture } from "../../pictures/read.ts";
+
+const MAX_LINES_WITH_BITS = 16;
+
+interface Options
+  extends Pick<
+    ViewOptions,
+    "codes" | "mounting" | "normally" | "gamma" | "transmitter" | "total" | "deOnly" | "aging" | "at"
+  > {
+  output?: string;
+  eeprom?: string;
+  panel?: "vga" | "svga";
+  vcomOffset?: number;
+  refresh?: number;
+  skew?: number;
+  signal: boolean;
+  svg?: string;
+  vcd?: string;
+  lines?: { first: number; last: number };
+  window?: { from: number; to: number };
+  bits?: boolean;
+  json?: boolean;
+}
+
+function whatToRecord({ output, svg, vcd, lines, window, bits = false }: Options): ViewOptions["record"] {
+  if (!output && !svg && !vcd) throw new InputError("There is nothing to write. Name a PNG file with -o.");
+  if (!svg && !vcd) {
+    if (lines || window || bits) throw new InputError("--lines, --window and --bits need a file: add --vcd or --svg.");
+    return undefined;
+  }
+  const span = lines ?? { first: -3, last: 4 };
+  if (bits && span.last - span.first >= MAX_LINES_WITH_BITS) {
+    throw new InputError(`--bits records ${MAX_LINES_WITH_BITS} lines at most. Ask for fewer with --lines.`);
+  }
+  return window ?? { ...span, bits };
+}
+
+function run(file: string, options: Options): void {
+  const { output, svg, vcd } = options;
+  const record = whatToRecord(options);
+  const { picture, report, trace } = viewPanel(readPicture(file), {
+    ...options,
+    eeprom: options.eeprom === undefined ? undefined : readEepromImage(options.eeprom),
+    cmos: options.panel && ({ vga: "VGA", svga: "SVGA" } as const)[options.panel],
+    vcomOffsetMillivolts: options.vcomOffset,
+    refreshHz: options.refresh,
+    skewPicoseconds: options.skew,
+    noSignal: !options.signal,
+    record,
+  });
+  if (output) writeOutput(output, "picture", encodePng(picture));
+  if (trace && svg) writeOutput(svg, "drawing", toSvg(trace));
+  if (trace && vcd) writeOutput(vcd, "trace", toVcd(trace.recording, options.bits ?? false));
+  console.log(options.json ? JSON.stringify(report) : formatReport(report));
+  if (record && !trace)
+    throw new Failure("The controller makes no lines to record. See its power-up with --window 0..20ms.");
+  if (report.ok) return;
+  if (report.why) throw new Failure(`The panel does not show the picture: ${report.why}.`);
+  process.exitCode = 1;
+}
+
+export function register(program: Command): void {
+  const choice = (flags: string, help: string, ...values: string[]) => new Option(flags, help).choices(values);
+  program
+    .command("panel")
+    .description("send a picture through an emulated LCD panel, and write what a viewer would see")
+    .argument("<picture>", "a PNG, JPEG or GIF file; it is stretched to the panel's size")
+    .option("-o, --output <file>", "the PNG file to write")
+    .option("--eeprom <file>", "the controller's EEPROM image, or ROM0 to ROM3 (default: none, which gives ROM3)")
+    .option("--codes", "write what each column latched, in the top bits, instead of what the viewer sees")
+    .option("--at <time>", "look at this time after power-up (default: as soon as the panel runs)", parseTime)
+    .option("--json", "print the report as JSON")
+    .optionsGroup("The panel:")
+    .addOption(
+      choice(
+        "--panel <size>",
+        "the older panel, with a DS90CR564 and MPT57481s and no EEPROM",
+        "vga",
+        "svga",
+      ).conflicts(["eeprom", "aging", "signal", "at", "window"]),
+    )
+    .addOption(choice("--mounting <edge>", "how the glass is wired (default: as the EEPROM says)", "top", "bottom"))
+    .addOption(
+      choice("--normally <shade>", "the glass with no voltage (default: as the EEPROM says)", "white", "black"),
+    )
+    .option("--gamma <volts,...>", "the source drivers' references, GMA1 first", parseVolts)
+    .option("--vcom-offset <mV>", "an error in the common electrode's voltage", numberFrom(-5000, 5000))
+    .option("--aging", "tie the controller's AGING pin low")
+    .optionsGroup("The signal:")
+    .option("--refresh <Hz>", "frames a second, which sets the pixel clock", numberFrom(10, 240))
+    .option("--total <clocks>x<lines>", "the size of a frame with its blanking", parseTotal)
+    .option("--de-only", "send no H-sync or V-sync")
+    .option("--no-signal", "send nothing, not even a clock")
+    .addOption(
+      choice("--transmitter <part>", "(default: the DS90CR563 where it can carry the link)", "ds90cr563", "ideal"),
+    )
+    .option("--skew <ps>", "cable skew plus clock jitter", numberFrom(0, 100_000))
+    .optionsGroup("Timing:")
+    .option("--svg <file>", "draw the gate timing")
+    .option("--vcd <file>", "write the gate timing as a trace")
+    .option("--lines <first..last>", "the lines to record; 0 is the picture's first (default: -3..4)", parseLines)
+    .addOption(
+      new Option("--window <time..time>", "record a stretch of the power-up instead, with SCL and SDA")
+        .argParser(parseWindow)
+        .conflicts(["lines", "bits"]),
+    )
+    .option("--bits", "add every bit on the data links")
+    .action(run);
+}

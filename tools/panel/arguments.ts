@@ -1,0 +1,39 @@
+// The values of `pinlight panel`'s options.
+import { InvalidArgumentError } from "commander";
+import { parseTime, SECOND } from "../../emulator/core/time.ts";
+
+const MAX_LINE = 4096;
+const MAX_WINDOW_END = SECOND;
+
+export function numberFrom(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? Number.NaN : Number(text);
+    if (!(value >= min && value <= max)) throw new InvalidArgumentError(`Give a number from ${min} to ${max}.`);
+    return value;
+  };
+}
+
+export const parseVolts = (text: string): number[] => text.split(",").map(numberFrom(0, 14));
+
+export function parseTotal(text: string): [number, number] {
+  const [, clocks, lines] = /^(\d{1,4})x(\d{1,4})$/i.exec(text) ?? [];
+  if (!lines) throw new InvalidArgumentError("Give clocks and lines, each below 10000, as in 1688x1066.");
+  return [Number(clocks), Number(lines)];
+}
+
+export function parseLines(text: string): { first: number; last: number } {
+  const [first, last = first] = (/^(-?\d+)(?:\.\.(-?\d+))?$/.exec(text) ?? []).slice(1).filter(Boolean).map(Number);
+  if (!(first <= last && first >= -MAX_LINE && last <= MAX_LINE)) {
+    throw new InvalidArgumentError(`Give a first and a last line from -${MAX_LINE} to ${MAX_LINE}, as in -3..4.`);
+  }
+  return { first, last };
+}
+
+export function parseWindow(text: string): { from: number; to: number } {
+  const times = text.split("..").map(parseTime);
+  const [from, to] = times;
+  if (!(times.length === 2 && from < to && to <= MAX_WINDOW_END)) {
+    throw new InvalidArgumentError("Give a start and a later end within the first second, as in 0..100ms.");
+  }
+  return { from, to };
+}
