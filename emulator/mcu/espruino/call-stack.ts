@@ -1,0 +1,60 @@
+import type { Clock, SourceLine } from "../../core/clock.ts";
+import { DeviceFault } from "../../core/errors.ts";
+import { type Cpu, UNWIND } from "./cpu.ts";
+import type { Scope } from "./hooks.ts";
+
+/** Deeper calls run the Pico's stack into other data. */
+const MOST_FRAMES = 100;
+
+/** The firmware's running functions, and where each exception came from. */
+export class CallStack {
+  readonly scopes: Scope[] = [];
+  private readonly callers: (SourceLine | undefined)[] = [];
+  private readonly origins = new WeakMap<object, SourceLine | undefined>();
+  private flying: { value: unknown; origin: SourceLine | undefined } | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly cpu: Cpu,
+  ) {}
+
+  push(scope: Scope): void {
+    this.callers.push(this.clock.origin);
+    if (this.scopes.push(scope) > MOST_FRAMES) {
+      throw new DeviceFault(`Too much recursion: ${MOST_FRAMES} nested calls fill the device's stack. Use a loop.`);
+    }
+  }
+
+  pop(): void {
+    this.scopes.pop();
+    this.clock.origin = this.callers.pop();
+  }
+
+  /** Sees each exception first, and returns what to throw on. An error of the host's realm ends the emulation. */
+  thrown(value: unknown): unknown {
+    if (value instanceof Error) return this.cpu.stop("fault", value);
+    if (value === UNWIND || (this.flying && Object.is(this.flying.value, value))) return value;
+    const { origin } = this.clock;
+    this.flying = { value, origin };
+    if (typeof value === "object" && value && !this.origins.has(value)) this.origins.set(value, origin);
+    return value;
+  }
+
+  caught(): void {
+    this.flying = undefined;
+  }
+
+  /** For a built-in that handles the firmware's exceptions: lets through what nobody may catch. */
+  catch(value: unknown): unknown {
+    this.thrown(value);
+    this.caught();
+    if (this.cpu.halt || this.cpu.interrupted) throw UNWIND;
+    return value;
+  }
+
+  /** Where `value` was first thrown, or else the running line. */
+  originOf(value: unknown): SourceLine | undefined {
+    const first = typeof value === "object" && value ? this.origins.get(value) : undefined;
+    return first ?? this.flying?.origin ?? this.clock.origin;
+  }
+}

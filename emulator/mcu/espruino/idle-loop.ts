@@ -1,0 +1,144 @@
+import { MS } from "../../core/time.ts";
+import { installApi } from "./api/install.ts";
+import { deliver } from "./api/serial.ts";
+import { LOOP } from "./costs.ts";
+import type { Device } from "./device.ts";
+import { format, RESULT } from "./format.ts";
+import { VERSION } from "./identity.ts";
+import { Interpreter, type Restart } from "./interpreter.ts";
+import { isFunction } from "./values.ts";
+
+/** With a UART set up, the MCU wakes this often to look at it. */
+const LONGEST_SLEEP = 5 * MS;
+
+/** The interpreter's main loop, from a boot to the next. */
+export class IdleLoop {
+  js: Interpreter;
+
+  constructor(private readonly device: Device) {
+    this.js = new Interpreter(device);
+  }
+
+  boot(): void {
+    const { js, device } = this;
+    if (!js.files.storage.isValid()) {
+      device.console.print("Storage is corrupt.\nErasing Storage Area...\n");
+      js.files.storage.eraseAll();
+      device.console.print("Erase complete.\n");
+    }
+    const hasCode = js.files.storage.find(".bootcde") ?? js.files.storage.find(".bootrst");
+    this.start([".bootPowerOn"], true);
+    if (!hasCode) this.greet();
+  }
+
+  /** Takes the input, runs what is due, and works out when there will next be something to do. */
+  pass(): void {
+    const { js, device } = this;
+    const { input, console, watchdog } = device;
+    if (device.kicksWatchdogWhenIdle) watchdog.kick();
+    device.cpu.spend(LOOP.pass);
+    this.poll();
+    let busy = input.events.length > 0;
+    if (busy) this.handleInput();
+    busy = js.timers.run() || busy || js.jobs.length > 0;
+    js.runJobs();
+    if (js.restart) this.restart(js.restart);
+    if (input.overflowed) this.js.raise("FIFO_FULL");
+    input.overflowed = false;
+    this.js.reportErrors();
+    console.prompt();
+    device.wakeAt = busy || this.js !== js || js.jobs.length > 0 ? 0 : this.sleepUntil();
+    if (device.kicksWatchdogWhenIdle) watchdog.hold();
+  }
+
+  private poll(): void {
+    const { console, usb, serials } = this.device;
+    console.follow();
+    usb.poll();
+    serials[0].poll();
+    serials[1].poll();
+  }
+
+  /** With a host on USB the real loop never sleeps, so it takes each byte as it comes. */
+  private sleepUntil(): number {
+    const { usb, serials, input, clock } = this.device;
+    if (input.events.length > 0 || usb.waiting) return 0;
+    const timer = this.js.timers.nextDue();
+    if (usb.connected) return Math.min(timer, serials[0].nextByteAt(), serials[1].nextByteAt());
+    return serials[0].isOpen || serials[1].isOpen ? Math.min(timer, clock.now + LONGEST_SLEEP) : timer;
+  }
+
+  private handleInput(): void {
+    const { js, device } = this;
+    for (let left = device.input.events.length; left > 0; left--) {
+      const event = device.input.shift();
+      if (!event) return;
+      device.cpu.spend(LOOP.input);
+      if ("pin" in event) js.watches.handle(event);
+      else if ("text" in event && event.port === device.console.port)
+        device.console.type(event.text, (code) => this.runLine(code));
+      else deliver(js, event);
+    }
+  }
+
+  private runLine(code: string): void {
+    const { js } = this;
+    const { console } = this.device;
+    const run = (): void => {
+      const result = js.evaluate(code, "console");
+      if (console.echoes) console.show(`=${format(js, result, RESULT)}\n`);
+    };
+    if (code) js.call(run, undefined, []);
+    js.reportErrors();
+  }
+
+  private start(first: readonly string[], runsBootCode: boolean): void {
+    const { js } = this;
+    installApi(js);
+    js.call(js.heap.audit, undefined, []);
+    for (const name of [...first, ".boot0", ".boot1", ".boot2", ".boot3"]) this.runFile(name);
+    if (!this.runFile(".bootrst") && runsBootCode) this.runFile(".bootcde");
+    js.fire(js.E, "init");
+    js.reportErrors();
+    if (isFunction(js.global.onInit)) {
+      if (this.device.console.echoes) this.device.console.show("Running onInit()...\n");
+      js.call(js.global.onInit, undefined, []);
+    }
+    js.call(js.heap.audit, undefined, []);
+    js.reportErrors();
+  }
+
+  private runFile(name: string): boolean {
+    const { js } = this;
+    const text = js.files.read(name);
+    if (text === undefined) return false;
+    js.call(() => js.evaluate(text, name), undefined, []);
+    js.reportErrors();
+    return true;
+  }
+
+  private restart({ kind, file }: Restart): void {
+    const { device } = this;
+    const resets = kind === "reset" || file !== undefined;
+    this.js.fire(this.js.E, "kill");
+    this.js.reportErrors();
+    this.js.watches.clear();
+    device.pins.forget(false);
+    for (const serial of device.serials) serial.unsetup();
+    for (const step of this.js.resetSteps) step();
+    if (resets) device.console.reset();
+    device.cpu.resume();
+    device.cpu.spend(LOOP.restart);
+    this.js = new Interpreter(device);
+    if (file !== undefined) this.js.global.__FILE__ = file;
+    this.start([], !resets);
+    if (resets) this.greet();
+    if (file !== undefined) this.runFile(file);
+  }
+
+  private greet(): void {
+    const { console } = this.device;
+    if (console.echoes) console.show(`\nEspruino ${VERSION}, emulated by pinlight\n\n`);
+    console.editor.hidden = true;
+  }
+}
