@@ -42,7 +42,7 @@ async function readEeprom(eeprom: string | undefined): Promise<Uint8Array | null
 
 function holdsProgram(flash: Flash): boolean {
   const storage = hostStorage(flash);
-  return storage.isValid() && storage.entries().some(({ name }) => name.startsWith(".boot"));
+  return storage.isValid() && storage.files().some((file) => storage.nameOf(file).startsWith(".boot"));
 }
 
 /** Reads and builds all that a board needs to start, and gives its flash the program. */
