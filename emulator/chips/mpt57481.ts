@@ -20,23 +20,24 @@ export interface Mpt57481References {
 }
 
 /** Equations 1 and 2, with n as the upper three bits of the code and m as the lower three. */
-function codeVolts({ gamma, vop }: Mpt57481References, whiteBalance: number): Float32Array {
+function codeMillivolts({ gamma, vop }: Mpt57481References, whiteBalance: number): Int16Array {
   const va = gamma.map((gma) => vop + (8 * (vop - gma)) / 7 + (vop - whiteBalance) / 7);
-  return Float32Array.from({ length: 64 }, (_, code) => {
+  return Int16Array.from({ length: 64 }, (_, code) => {
     const [n, m] = [code >> 3, code & 7];
-    return Math.max(HEADROOM, Math.min(((m + 1) * va[n + 1] + (7 - m) * va[n]) / 8, VDD - HEADROOM));
+    const volts = ((m + 1) * va[n + 1] + (7 - m) * va[n]) / 8;
+    return Math.round(1000 * Math.max(HEADROOM, Math.min(volts, VDD - HEADROOM)));
   });
 }
 
 export class Mpt57481 implements Chip {
   /** The storage register and the voltages of OUT1 to OUT240. They mean something once `driving`. */
   readonly codes = new Uint8Array(OUTPUTS);
-  readonly volts = new Float32Array(OUTPUTS);
+  readonly millivolts = new Int16Array(OUTPUTS);
   driving = false;
   private readonly register = new Uint8Array(OUTPUTS);
   private readonly limits: DatasheetLimits;
   /** A panel switches between two sets of references on every line, so each set is worked out once. */
-  private readonly tables = new WeakMap<Mpt57481References, Float32Array[]>();
+  private readonly tables = new WeakMap<Mpt57481References, Int16Array[]>();
   private written = false;
   private lastWord: number | undefined;
 
@@ -74,7 +75,7 @@ export class Mpt57481 implements Chip {
 
   /** The four edges of TP1 and TP2 that store the line, precharge the panel and put the new voltages out. */
   transfer(line: CmosLine, references: Mpt57481References): void {
-    const { codes, volts } = this;
+    const { codes, millivolts } = this;
     this.checkSequence(line);
     this.lastWord = undefined;
     if (!this.written) return;
@@ -82,9 +83,9 @@ export class Mpt57481 implements Chip {
     codes.set(this.register);
     const [first, second, third] = this.tables.get(references) ?? this.adopt(references);
     for (let output = 0; output < OUTPUTS; output += 3) {
-      volts[output] = first[codes[output]];
-      volts[output + 1] = second[codes[output + 1]];
-      volts[output + 2] = third[codes[output + 2]];
+      millivolts[output] = first[codes[output]];
+      millivolts[output + 1] = second[codes[output + 1]];
+      millivolts[output + 2] = third[codes[output + 2]];
     }
   }
 
@@ -103,13 +104,13 @@ export class Mpt57481 implements Chip {
     limits.atLeast("transfer-to-start", "The time from the precharge to the next start pulse", spare, 1, "clocks");
   }
 
-  private adopt(references: Mpt57481References): Float32Array[] {
+  private adopt(references: Mpt57481References): Int16Array[] {
     const { limits } = this;
     const { gamma, vop, whiteBalance } = references;
     limits.atMost("bias", "VOP's distance from half of VDD1", Math.abs(vop - VDD / 2), 0.2, "V");
     limits.atLeast("gamma-range", "The lowest reference", Math.min(...gamma, ...whiteBalance), 0, "V");
     limits.atMost("gamma-range", "The highest reference", Math.max(...gamma, ...whiteBalance), VDD, "V");
-    const tables = whiteBalance.map((volts) => codeVolts(references, volts));
+    const tables = whiteBalance.map((volts) => codeMillivolts(references, volts));
     this.tables.set(references, tables);
     return tables;
   }

@@ -5,6 +5,33 @@ import { DATA_ENABLE, type FlatLinkLine, LOW_BITS_SHIFT, type MiniLvdsPair } fro
 /** What is added before the low two bits are dropped, by row and column, each modulo 2. */
 const DITHER = [0, 2, 3, 1];
 
+/** `outputs` from `rowTable` on has the codes of even columns, then those of odd ones. */
+function unpack(
+  words: Uint32Array,
+  subpixels: Uint8Array,
+  port: number,
+  ports: number,
+  outputs: Uint8Array,
+  rowTable: number,
+  lowMask: number,
+): void {
+  const width = (subpixels.length / 3) | 0;
+  for (let at = 0, x = port; at < words.length && x < width; at++) {
+    const word = words[at] | 0;
+    if ((word & DATA_ENABLE) === 0) continue;
+    const table = rowTable | ((x & 1) << 8);
+    const low = word >> LOW_BITS_SHIFT;
+    subpixels[x * 3] = outputs[table | ((word << 2) & 252) | (low & lowMask)];
+    subpixels[x * 3 + 1] = outputs[table | ((word >> 4) & 252) | ((low >> 2) & lowMask)];
+    subpixels[x * 3 + 2] = outputs[table | ((word >> 10) & 252) | ((low >> 4) & lowMask)];
+    x += ports;
+  }
+}
+
+function takeEvery(subpixels: Uint8Array, first: number, step: number, words: Uint8Array): void {
+  for (let word = 0, from = first; word < words.length; word++, from += step) words[word] = subpixels[from];
+}
+
 export class DataPath {
   /** The line that was last put out. */
   readonly pairs: MiniLvdsPair[] = Array.from({ length: 14 });
@@ -37,17 +64,7 @@ export class DataPath {
     subpixels.fill(outputs[0]);
     for (let port = 0; port < ports; port++) {
       const words = lines[port]?.words;
-      if (!words) continue;
-      for (let at = 0, x = port; at < words.length && x * 3 < subpixels.length; at++) {
-        const word = words[at];
-        if ((word & DATA_ENABLE) === 0) continue;
-        const table = ((row & 1) << 9) | ((x & 1) << 8);
-        const low = word >> LOW_BITS_SHIFT;
-        subpixels[x * 3] = outputs[table | ((word << 2) & 252) | (low & lowMask)];
-        subpixels[x * 3 + 1] = outputs[table | ((word >> 4) & 252) | ((low >> 2) & lowMask)];
-        subpixels[x * 3 + 2] = outputs[table | ((word >> 10) & 252) | ((low >> 4) & lowMask)];
-        x += ports;
-      }
+      if (words) unpack(words, subpixels, port, ports, outputs, (row & 1) << 9, lowMask);
     }
     this.deal();
   }
@@ -62,11 +79,8 @@ export class DataPath {
     const { subpixels } = this;
     for (let half = 0; half < 2; half++) {
       const { data } = this.halves[half];
-      const step = data.length;
-      for (let lane = 0; lane < step; lane++) {
-        const words = this.pairs[data[lane]] as Uint8Array;
-        let from = half * (subpixels.length >> 1) + lane;
-        for (let word = 0; word < words.length; word++, from += step) words[word] = subpixels[from];
+      for (let lane = 0; lane < data.length; lane++) {
+        takeEvery(subpixels, half * (subpixels.length >> 1) + lane, data.length, this.pairs[data[lane]] as Uint8Array);
       }
     }
   }

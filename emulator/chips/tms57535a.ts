@@ -5,7 +5,8 @@ import { DatasheetLimits } from "./datasheet-limits.ts";
 import type { MiniLvdsPair, MiniLvdsTiming, StartPulse } from "./video-links.ts";
 
 const OUTPUTS = 480;
-const PAIRS = 5;
+const PAIR_NUMBERS = [0, 1, 2, 3, 4];
+const PAIRS = PAIR_NUMBERS.length;
 const WORDS = OUTPUTS / PAIRS;
 const CLOCKS_PER_WORD = 3;
 
@@ -17,14 +18,27 @@ const LADDER = [
   [2, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 10, 16],
 ];
 
-/** The voltage of each code, from the five references of one polarity, the one for code 0 first. */
-function ladderVolts(references: readonly number[]): number[] {
+/** The millivolts of each code, from the five references of one polarity, the one for code 0 first. */
+function ladder(references: readonly number[]): Int16Array {
   const volts = [references[0]];
   LADDER.forEach((resistors, part) => {
     const perUnit = (references[part + 1] - references[part]) / resistors.reduce((sum, ratio) => sum + ratio);
     for (const ratio of resistors) volts.push(volts[volts.length - 1] + ratio * perUnit);
   });
-  return volts;
+  return Int16Array.from(volts, (value) => Math.round(value * 1000));
+}
+
+/** A word's five subpixels go to five neighbouring outputs in the same order, whatever the direction. */
+function takeWords(register: Uint8Array, pairs: Uint8Array[], first: number, end: number, rightShift: boolean): void {
+  const [lv0, lv1, lv2, lv3, lv4] = pairs;
+  const step = rightShift ? PAIRS : -PAIRS;
+  for (let word = first, output = rightShift ? 0 : OUTPUTS - PAIRS; word < end; word++, output += step) {
+    register[output] = lv0[word];
+    register[output + 1] = lv1[word];
+    register[output + 2] = lv2[word];
+    register[output + 3] = lv3[word];
+    register[output + 4] = lv4[word];
+  }
 }
 
 export interface Tms57535aWiring {
@@ -39,11 +53,11 @@ export interface Tms57535aWiring {
 export class Tms57535a implements Chip {
   /** The line latch and the voltages of OUT1 to OUT480. They mean something once `driving`. */
   readonly codes = new Uint8Array(OUTPUTS);
-  readonly volts = new Float32Array(OUTPUTS);
+  readonly millivolts = new Int16Array(OUTPUTS);
   driving = false;
   private readonly register = new Uint8Array(OUTPUTS);
-  private readonly upper: Float32Array;
-  private readonly lower: Float32Array;
+  private readonly upper: Int16Array;
+  private readonly lower: Int16Array;
   private readonly limits: DatasheetLimits;
   private written = false;
   /** When this line's last word was taken. */
@@ -55,8 +69,8 @@ export class Tms57535a implements Chip {
     private readonly wiring: Tms57535aWiring,
   ) {
     this.limits = new DatasheetLimits(circuit, name, "TMS57535A");
-    this.upper = Float32Array.from(ladderVolts(wiring.gamma.slice(0, 5)));
-    this.lower = Float32Array.from(ladderVolts(wiring.gamma.slice(5).reverse()));
+    this.upper = ladder(wiring.gamma.slice(0, 5));
+    this.lower = ladder(wiring.gamma.slice(5).reverse());
     this.checkSupplies();
   }
 
@@ -81,31 +95,24 @@ export class Tms57535a implements Chip {
       return undefined;
     }
     this.checkTiming(timing);
-    let whole = true;
-    for (let pair = 0; pair < PAIRS; pair++) {
+    const end = start.word + WORDS;
+    const pairs = PAIR_NUMBERS.map((pair) => {
       const words = pads[setBack ? 4 - pair : pair + 1];
-      // A word's five subpixels go to five neighbouring outputs in the same order, whatever the direction.
-      const step = rightShift ? PAIRS : -PAIRS;
-      let output = rightShift ? pair : OUTPUTS - PAIRS + pair;
-      if (words instanceof Uint8Array) {
-        const end = Math.min(start.word + WORDS, words.length);
-        for (let word = start.word; word < end; word++, output += step) register[output] = words[word] & 63;
-        whole &&= end === start.word + WORDS;
-      } else {
-        limits.violate("floating-input", `No data pair drives LV${pair}`);
-        for (let word = 0; word < WORDS; word++, output += step) register[output] = 0;
-      }
-    }
+      if (words instanceof Uint8Array) return words;
+      limits.violate("floating-input", `No data pair drives LV${pair}`);
+      return new Uint8Array(end);
+    });
+    const last = Math.min(end, pairs[0].length);
+    takeWords(register, pairs, start.word, last, rightShift);
     this.written = true;
-    if (!whole) return undefined;
-    const word = start.word + WORDS;
-    this.receiverOffAt = timing.dataAt + word * CLOCKS_PER_WORD * timing.clockPeriod;
-    return { pin: rightShift ? "EIO2" : "EIO1", word };
+    if (last < end) return undefined;
+    this.receiverOffAt = timing.dataAt + end * CLOCKS_PER_WORD * timing.clockPeriod;
+    return { pin: rightShift ? "EIO2" : "EIO1", word: end };
   }
 
   /** A pulse on TP1: its rise latches the line and POL, and its fall puts the voltages out. */
   latch(pol: Bit, timing: MiniLvdsTiming): void {
-    const { limits, register, codes, volts, receiverOffAt } = this;
+    const { limits, register, codes, millivolts, receiverOffAt } = this;
     this.receiverOffAt = undefined;
     limits.atLeast("tp1-width", "TP1's high time", timing.tp1Width, 200, "ns");
     if (timing.tp1Width === 0) return;
@@ -120,8 +127,8 @@ export class Tms57535a implements Chip {
     const odd = pol ? this.lower : this.upper;
     const even = pol ? this.upper : this.lower;
     for (let output = 0; output < OUTPUTS; output += 2) {
-      volts[output] = odd[codes[output]];
-      volts[output + 1] = even[codes[output + 1]];
+      millivolts[output] = odd[codes[output]];
+      millivolts[output + 1] = even[codes[output + 1]];
     }
   }
 

@@ -40,20 +40,20 @@ export interface Chain {
 }
 
 /** `picture` has the size of the panel. */
-export function scanFrame(chain: Chain, picture: Picture, frame: number): GlassFrame {
+export function scanFrame(chain: Chain, picture: Picture, frame: number, keepCodes = false): GlassFrame {
   const [width, height] = [chain.raster.h.active, chain.raster.v.active];
   if (picture.width !== width || picture.height !== height) {
     throw new InputError(
       `The picture is ${picture.width} x ${picture.height}. Scale it to the panel's ${width} x ${height}.`,
     );
   }
-  const glass = new GlassFrame(width, height);
+  const glass = new GlassFrame(width, height, keepCodes);
   for (let row = 0; row < height; row++) chain.sendLine(picture, frame, row, glass);
   return glass;
 }
 
-export function expose(chain: Chain, picture: Picture, frame: number): Exposure {
-  const frames = [scanFrame(chain, picture, frame), scanFrame(chain, picture, frame + 1)] as const;
+export function expose(chain: Chain, picture: Picture, frame: number, keepCodes = false): Exposure {
+  const frames = [scanFrame(chain, picture, frame, keepCodes), scanFrame(chain, picture, frame + 1)] as const;
   return { frames, normallyBlack: chain.normallyBlack };
 }
 

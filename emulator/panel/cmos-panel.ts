@@ -45,7 +45,7 @@ export class CmosPanel implements Chain {
     this.raster = rasterFor(width, height, options);
     this.normallyBlack = options.normally === "black";
     this.turned = options.mounting === "bottom";
-    this.commonOffset = (options.vcomOffsetMillivolts ?? 0) / 1000;
+    this.commonOffset = Math.round(options.vcomOffsetMillivolts ?? 0);
     this.sender = new Sender(circuit, this.raster, 1, 6, circuit.clock.now, options);
     this.receiver = new Ds90cr564(circuit, "LVDS_RX");
     this.drivers = Array.from(
@@ -83,7 +83,7 @@ export class CmosPanel implements Chain {
       start &&= driver.shift(bus, { pin, word: start.word });
       driver.transfer(bus, this.references[pol]);
     }
-    glass?.charge(row, drivers, turned, 6, VOP + (pol ? COMMON_SWING : -COMMON_SWING) + this.commonOffset);
+    glass?.charge(row, drivers, turned, 6, 1000 * (VOP + (pol ? COMMON_SWING : -COMMON_SWING)) + this.commonOffset);
     return { flatLink, cmos: { ...bus, pol } };
   }
 

@@ -23,7 +23,7 @@ export function voltsFor(srgb: number): number {
 /** A source driver, as the glass sees it. */
 export interface ColumnDriver {
   readonly codes: Uint8Array;
-  readonly volts: Float32Array;
+  readonly millivolts: Int16Array;
   readonly driving: boolean;
 }
 
@@ -31,34 +31,40 @@ export interface ColumnDriver {
 export class GlassFrame {
   /** Against the common electrode. */
   readonly millivolts: Int16Array;
-  /** What its column had latched, in the top bits. */
-  readonly codes: Uint8Array;
+  /** What its column had latched, in the top bits. Kept only if asked for, since it costs time. */
+  readonly codes: Uint8Array | undefined;
 
   constructor(
     readonly width: number,
     readonly height: number,
+    keepCodes = false,
   ) {
     this.millivolts = new Int16Array(width * height * 3);
-    this.codes = new Uint8Array(width * height * 3);
+    this.codes = keepCodes ? new Uint8Array(width * height * 3) : undefined;
   }
 
-  /** Charges a row from drivers that are in order from the left. A `turned` driver has its last output on the left. */
+  /**
+   * Charges a row from drivers that are in order from the left, against `common` millivolts.
+   * A `turned` driver has its last output on the left.
+   */
   charge(row: number, drivers: readonly ColumnDriver[], turned: boolean, bits: number, common: number): void {
     const { millivolts, codes } = this;
     const step = turned ? -1 : 1;
-    const shift = 8 - bits;
-    // The bias keeps the sum positive, so that cutting off the fraction rounds it.
-    const bias = 32768.5 - common * 1000;
     let left = row * this.width * 3;
-    for (const { codes: latched, volts, driving } of drivers) {
-      const count = driving ? latched.length : 0;
-      for (let output = 0, at = turned ? left + count - 1 : left; output < count; output++, at += step) {
-        codes[at] = latched[output] << shift;
-        millivolts[at] = ((volts[output] * 1000 + bias) | 0) - 32768;
+    for (const driver of drivers) {
+      const first = turned ? left + driver.codes.length - 1 : left;
+      left += driver.codes.length;
+      if (!driver.driving) continue;
+      spread(driver.millivolts, millivolts, first, step, common | 0);
+      for (let output = 0; codes && output < driver.codes.length; output++) {
+        codes[first + output * step] = driver.codes[output] << (8 - bits);
       }
-      left += latched.length;
     }
   }
+}
+
+function spread(outputs: Int16Array, row: Int16Array, first: number, step: number, common: number): void {
+  for (let output = 0, at = first; output < outputs.length; output++, at += step) row[at] = outputs[output] - common;
 }
 
 /** Two frames in a row, so one of each polarity. */
@@ -70,28 +76,38 @@ export interface Exposure {
 /** The light behind each subpixel of a row, from 0 to 1. */
 export type Backlight = (row: number) => Float32Array;
 
-const LIGHT_STEPS = 32767;
+/** Of the two frames together. */
+const LIGHT_STEPS = 32766;
 const DARK_MILLIVOLTS = GLASS.DARK_VOLTS * 1000;
-const curves: Float32Array[] = [];
+const curves: Uint16Array[] = [];
 let srgbOfLight: Uint8Array | undefined;
+
+/** One frame's share of the light for every voltage, indexed by its 16 bits so that a look-up needs no sign or limit. */
+function lightCurve(normallyBlack: boolean): Uint16Array {
+  const share = (millivolts: number) => Math.round((transmittance(millivolts / 1000, normallyBlack) * LIGHT_STEPS) / 2);
+  const curve = new Uint16Array(1 << 16).fill(share(DARK_MILLIVOLTS));
+  for (let millivolts = 0; millivolts < DARK_MILLIVOLTS; millivolts++) {
+    curve[millivolts] = curve[-millivolts & 0xffff] = share(millivolts);
+  }
+  return curve;
+}
+
+function viewEvenly(a: Int16Array, b: Int16Array, curve: Uint16Array, srgb: Uint8Array, rgb: Uint8Array): void {
+  for (let at = 0; at < rgb.length; at++) rgb[at] = srgb[curve[a[at] & 0xffff] + curve[b[at] & 0xffff]];
+}
 
 /** What the eye makes of it: the mean light of the two frames, as sRGB. */
 export function viewGlass({ frames: [first, second], normallyBlack }: Exposure, backlight?: Backlight): Picture {
   const { width, height } = first;
-  curves[Number(normallyBlack)] ??= Float32Array.from(
-    { length: DARK_MILLIVOLTS + 1 },
-    (_, millivolts) => (transmittance(millivolts / 1000, normallyBlack) * LIGHT_STEPS) / 2,
-  );
+  curves[Number(normallyBlack)] ??= lightCurve(normallyBlack);
   srgbOfLight ??= new Uint8Array(LIGHT_STEPS + 1).map((_, step) => Math.round(255 * toSrgb(step / LIGHT_STEPS)));
   const [curve, srgb, a, b] = [curves[Number(normallyBlack)], srgbOfLight, first.millivolts, second.millivolts];
-  const even = new Float32Array(width * 3).fill(1);
   const rgb = new Uint8Array(a.length);
-  for (let row = 0; row < height; row++) {
-    const behind = backlight?.(row) ?? even;
+  if (!backlight) viewEvenly(a, b, curve, srgb, rgb);
+  for (let row = 0; backlight && row < height; row++) {
+    const behind = backlight(row);
     for (let column = 0, at = row * behind.length; column < behind.length; column++, at++) {
-      const passed =
-        curve[Math.min(Math.abs(a[at]), DARK_MILLIVOLTS)] + curve[Math.min(Math.abs(b[at]), DARK_MILLIVOLTS)];
-      rgb[at] = srgb[(passed * behind[column] + 0.5) | 0];
+      rgb[at] = srgb[((curve[a[at] & 0xffff] + curve[b[at] & 0xffff]) * behind[column] + 0.5) | 0];
     }
   }
   return { width, height, rgb };

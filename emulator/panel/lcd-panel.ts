@@ -68,15 +68,15 @@ export class LcdPanel {
   }
 
   /** What is on the glass now, if `picture`, which has the panel's size, is what the source sends. */
-  expose(picture: Picture): Exposure {
+  expose(picture: Picture, keepCodes = false): Exposure {
     const { chain, controller, circuit } = this;
     const { scan, settings } = controller;
     if (!chain || !scan || !settings) {
-      const unwritten = new GlassFrame(...this.size);
+      const unwritten = new GlassFrame(...this.size, keepCodes);
       return { frames: [unwritten, unwritten], normallyBlack: chain?.normallyBlack ?? false };
     }
     const frame = Math.max(0, Math.floor((circuit.clock.now - scan.origin) / (scan.lines * scan.lineTime)));
-    const exposure = expose(chain, picture, frame - (frame % 2));
+    const exposure = expose(chain, picture, frame - (frame % 2), keepCodes);
     const supplied = circuit.clock.now >= controller.loadedAt + settings.t1Delay;
     if (!supplied || this.gateFault(settings)) for (const { millivolts } of exposure.frames) millivolts.fill(0);
     return exposure;

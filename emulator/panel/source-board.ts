@@ -48,9 +48,9 @@ class Cascade implements Half {
 class IdealReceiver implements Half, ColumnDriver {
   readonly drivers = [this];
   readonly codes: Uint8Array;
-  readonly volts: Float32Array;
+  readonly millivolts: Int16Array;
   driving = false;
-  private readonly swings: Float32Array;
+  private readonly swings: Int16Array;
 
   constructor(
     private readonly circuit: Circuit,
@@ -60,12 +60,14 @@ class IdealReceiver implements Half, ColumnDriver {
     bits: number,
   ) {
     this.codes = new Uint8Array(outputs);
-    this.volts = new Float32Array(outputs);
-    this.swings = Float32Array.from({ length: 1 << bits }, (_, code) => voltsFor(code / ((1 << bits) - 1)));
+    this.millivolts = new Int16Array(outputs);
+    this.swings = Int16Array.from({ length: 1 << bits }, (_, code) =>
+      Math.round(1000 * voltsFor(code / ((1 << bits) - 1))),
+    );
   }
 
   drive({ pairs, timing, pol }: MiniLvdsLine): void {
-    const { codes, volts, swings, bus } = this;
+    const { codes, millivolts, swings, bus } = this;
     const violate = (rule: string, message: string) => this.circuit.violate({ chip: this.name, rule, message });
     if (pairs[bus.clock] !== "clock") violate("bus-format", "The CLK pair has no clock");
     else if (timing.tp1Width === 0) violate("tp1-width", "TP1 never pulses, so no line is latched");
@@ -79,7 +81,7 @@ class IdealReceiver implements Half, ColumnDriver {
         else violate("floating-input", `No data pair drives LV${lane}`);
       });
       for (let output = 0, sign = pol ? -1 : 1; output < codes.length; output++, sign = -sign) {
-        volts[output] = VCOM + sign * swings[codes[output]];
+        millivolts[output] = VCOM * 1000 + sign * swings[codes[output]];
       }
       this.driving = true;
     }
@@ -120,7 +122,7 @@ export class SourceBoard {
     this.drivers = this.halves.flatMap((half) => half.drivers);
     this.turned = real && bottom;
     this.bits = bits;
-    this.common = VCOM + (options.vcomOffsetMillivolts ?? 0) / 1000;
+    this.common = Math.round(VCOM * 1000 + (options.vcomOffsetMillivolts ?? 0));
   }
 
   drive(line: MiniLvdsLine): void {

@@ -60,7 +60,7 @@ function runLcd(circuit: Circuit, source: Picture, options: ViewOptions): Outcom
   if (at === undefined) awaitStart(circuit, panel);
   else circuit.clock.advanceTo(at);
   const picture = scalePicture(source, ...panel.size);
-  const seen = { exposure: panel.expose(picture), status: panel.report(), raster: panel.chain?.raster };
+  const seen = { exposure: panel.expose(picture, options.codes), status: panel.report(), raster: panel.chain?.raster };
   if (window) circuit.clock.advanceTo(window.to);
   const lines = record && "first" in record ? recordLcdLines(circuit, panel, picture, record) : undefined;
   return { ...seen, trace: window ? { recording: window, latches: [] } : lines };
@@ -73,7 +73,7 @@ function runCmos(circuit: Circuit, source: Picture, mode: keyof typeof CMOS_PANE
   circuit.clock.advanceTo(runningAt);
   const picture = scalePicture(source, raster.h.active, raster.v.active);
   return {
-    exposure: expose(panel, picture, 0),
+    exposure: expose(panel, picture, 0, options.codes),
     status: { state: "normal", why: null, timingSet: null, mode, runningAt: runningAt / SECOND, chain: parts, notes },
     raster,
     trace: record && "first" in record ? recordCmosLines(circuit, panel, picture, record) : undefined,
@@ -104,5 +104,5 @@ export function viewPanel(source: Picture, options: ViewOptions = {}): View {
     dcImbalance: dcImbalance(exposure),
     violations,
   };
-  return { picture: options.codes ? { width, height, rgb: codes } : viewGlass(exposure), report, trace };
+  return { picture: codes ? { width, height, rgb: codes } : viewGlass(exposure), report, trace };
 }
