@@ -5,7 +5,7 @@ import { decodeText, readInput } from "../files/read.ts";
 import { DESCRIPTION_VERSION, decodeImage } from "./decode.ts";
 import { MAX_FILE_BYTES, parseEepromImage, readEepromImage, romImage } from "./read-image.ts";
 import { AUTO_DETECT, decodeFields, encodeFields, FIELD_LIST, type FieldName, REGISTER_BYTES } from "./registers.ts";
-import { MAX_IMAGE_BYTES } from "./text-formats.ts";
+import { DESCRIPTION, MAX_IMAGE_BYTES } from "./text-formats.ts";
 
 type Values = Partial<Record<FieldName, unknown>>;
 
@@ -71,13 +71,14 @@ function readDraft(source: string): Draft {
   if (!existsSync(source) && romImage(source)) return fromImage(readEepromImage(source));
   const bytes = readInput(source, "description or image", MAX_FILE_BYTES);
   const text = decodeText(bytes);
-  if (!/^\s*\{\s*(?:["'}]|[a-z]+\s*:)/i.test(text)) return fromImage(parseEepromImage(bytes, source));
-  let description: Record<string, unknown>;
+  if (!DESCRIPTION.test(text)) return fromImage(parseEepromImage(bytes, source));
+  let description: unknown;
   try {
     description = JSON.parse(text);
   } catch (error) {
     throw new InputError(`The description ${source} is not valid JSON: ${messageOf(error)}.`);
   }
+  if (!isObject(description)) throw new InputError(`The description ${source} must be one JSON object.`);
   return fromDescription(description);
 }
 

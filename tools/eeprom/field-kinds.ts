@@ -12,7 +12,7 @@ function isWhole(value: unknown, min: number, max: number): value is number {
 }
 
 export function choice<const Values extends unknown[]>(...values: Values): Kind<Values[number]> {
-  const fold = (value: unknown) => (typeof value === "string" ? value.toLowerCase() : value);
+  const fold = (value: unknown) => (typeof value === "string" ? value.trim().toLowerCase() : value);
   return {
     decode: (bits) => values[bits],
     encode(value) {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { stripVTControlCharacters } from "node:util";
 import { TFP74X3_ROMS } from "../../emulator/chips/tfp74x3-roms.ts";
 import { InputError, messageOf } from "../../emulator/core/errors.ts";
 import { decodeText, readInput } from "../files/read.ts";
@@ -12,11 +13,13 @@ const FORMATS = "Give 32 to 256 bytes as raw binary, Intel HEX, i2cdump output, 
 /** The file's text, or undefined if it is binary. A good image starts with AA, as no text does. */
 function textOf(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xaa) return undefined;
-  // Old editors end a file with Ctrl-Z.
-  const text = decodeText(bytes).replaceAll("\x1a", "").replaceAll("\u00a0", " ");
-  const codes = Array.from(text, (character) => character.charCodeAt(0));
-  const control = codes.some((code) => code < 32 && (code < 9 || code > 13));
-  return control || codes.filter((code) => code < 127).length < codes.length / 2 ? undefined : text;
+  const text = stripVTControlCharacters(decodeText(bytes));
+  if (/^[ -~\t\n]*$/.test(text)) return text;
+  // Text may have words of any script and the odd stray control character, but then it has plenty of digits too.
+  const controls = /(?!\s)\p{Cc}/gu;
+  const count = (pattern: RegExp) => text.match(pattern)?.length ?? 0;
+  const isText = count(controls) <= text.length / 50 && count(/[0-9a-f]/gi) >= MIN_IMAGE_BYTES;
+  return isText ? text.replaceAll(controls, "").replaceAll("\u00a0", " ") : undefined;
 }
 
 /**

@@ -5,6 +5,9 @@ export type Cells = (number | undefined)[];
 
 export const MAX_IMAGE_BYTES = 256;
 
+/** JSON that describes an image by its fields, even if it is not well formed. */
+export const DESCRIPTION = /^\s*\{\s*(?:["'}]|[a-z]+\s*:)|"(?:base|fields)"\s*:/i;
+
 const quote = (token: string) => JSON.stringify(token.length > 24 ? `${token.slice(0, 24)}...` : token);
 const pairs = (digits: string): Cells =>
   (digits.match(/../g) ?? []).map((pair) => (/x/i.test(pair) ? undefined : Number.parseInt(pair, 16)));
@@ -149,6 +152,8 @@ function readHexText(lines: string[]): Cells {
 
 /** Tells Intel HEX, a dump, an array and plain hex apart by their looks. */
 export function readCells(text: string): Cells {
+  if (DESCRIPTION.test(text))
+    throw new Error('it is a JSON description, which "pinlight eeprom build" makes an image of');
   const lines = text.split("\n");
   if (lines.some((line) => HEX_RECORD.test(line))) return readIntelHex(lines);
   const code = text.replaceAll(/\/\*[\s\S]*?(?:\*\/|$)|(?:\/\/|#).*|^[ \t]*;.*|[ \t]; *[a-z]{3}.*/gi, (comment) =>

@@ -1,9 +1,10 @@
 import { extname } from "node:path";
 import MemoryMap from "nrf-intel-hex";
+import { InputError } from "../../emulator/core/errors.ts";
 import { writeOutput } from "../files/write.ts";
 import { hexBytes } from "./registers.ts";
 
-export function hexRows(image: Uint8Array): string[] {
+function hexRows(image: Uint8Array): string[] {
   return Array.from({ length: Math.ceil(image.length / 16) }, (_, row) =>
     hexBytes(image.subarray(row * 16, row * 16 + 16)),
   );
@@ -11,6 +12,9 @@ export function hexRows(image: Uint8Array): string[] {
 
 function encode(image: Uint8Array, extension: string): string | Uint8Array {
   if (extension === ".hex" || extension === ".ihex") return `${new MemoryMap([[0, image]]).asHexString()}\n`;
+  if (extension === ".json") {
+    throw new InputError('An image is not JSON. Name a .bin file, and get its description with "eeprom show --json".');
+  }
   if (extension === ".txt") return `${hexRows(image).join("\n")}\n`;
   if (extension !== ".c" && extension !== ".h") return image;
   const rows = hexRows(image).map((row) => `  ${row.replaceAll(/\w\w/g, "0x$&,")}\n`);

@@ -29,6 +29,13 @@ export function parseLines(text: string): { first: number; last: number } {
   return { first, last };
 }
 
+/** Traces count picoseconds, which stay exact for a few hours. */
+export function parseMoment(text: string): number {
+  const time = parseTime(text);
+  if (time > 3600 * SECOND) throw new InvalidArgumentError("Give a time within the first hour.");
+  return time;
+}
+
 export function parseWindow(text: string): { from: number; to: number } {
   const times = text.split("..").map(parseTime);
   const [from, to] = times;

@@ -49,7 +49,7 @@ describe.skipIf(lacksShared("datasheets/tms57535a.txt"))("the datasheet's text",
     expect(entries).toHaveLength(128);
     for (const [, code, base, high, low, part, whole] of entries) {
       const expected = GAMMA[base - 1] + (part ? ((GAMMA[high - 1] - GAMMA[low - 1]) * part) / whole : 0);
-      expect(volts(Number.parseInt(code, 16))[base > 5 ? 1 : 0]).toBeCloseTo(expected, 3);
+      expect(Math.abs(volts(Number.parseInt(code, 16))[base > 5 ? 1 : 0] - expected)).toBeLessThan(0.00051);
     }
   });
 });

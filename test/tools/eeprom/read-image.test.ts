@@ -49,6 +49,7 @@ const TEXTS = {
 const SAVED = {
   plainly: (text) => text,
   "with a title": (text) => `Panel A, dump of 2 May (32 bytes)\n\n${text}\n\n`,
+  "from a terminal, with colours and a Ctrl-Z": (text) => `\x1b[32m${text}\x1b[0m\n\x1a`,
   "in capitals": (text) => text.toUpperCase(),
   "with a BOM and CRLF": (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}\r\n`,
   "as UTF-16": (text) => Buffer.from(`\uFEFF${text}`, "utf16le"),
@@ -66,6 +67,16 @@ test("raw images are taken as they are, good or not", () => {
       expect(parse([first, second, ...ROM3.slice(2)])).toEqual([first, second, ...ROM3.slice(2)]);
   }
   expect(parse(Array(256).fill(0xff))).toEqual(Array(256).fill(0xff));
+});
+
+test("no raw image is mistaken for text", () => {
+  const bytes = fc.oneof(
+    ...[32, 33, 64, 128, 256].map((length) => fc.noBias(fc.uint8Array({ minLength: length, maxLength: length }))),
+  );
+  fc.assert(
+    fc.property(bytes, (image) => Buffer.from(parse(image)).equals(image)),
+    { numRuns: 2000 },
+  );
 });
 
 test("any bytes survive as a dump with its column of characters", () => {
@@ -87,6 +98,7 @@ test("hexdump's star repeats a row", () => {
 
 test.each([
   ["", "it is empty"],
+  [JSON.stringify({ version: 1, registers: `${LOW} ${HIGH}` }), "JSON description"],
   [ROM3.slice(0, 31), "only 31 bytes"],
   [[...ROM3, ...Array(225).fill(0)], "holds 257 bytes"],
   ["This is a letter and not an image at all.", "no hex bytes"],

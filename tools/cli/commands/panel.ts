@@ -1,9 +1,8 @@
 import { type Command, Option } from "commander";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
-import { parseTime } from "../../../emulator/core/time.ts";
 import { readEepromImage } from "../../eeprom/read-image.ts";
 import { writeOutput } from "../../files/write.ts";
-import { numberFrom, parseLines, parseTotal, parseVolts, parseWindow } from "../../panel/arguments.ts";
+import { numberFrom, parseLines, parseMoment, parseTotal, parseVolts, parseWindow } from "../../panel/arguments.ts";
 import { formatReport } from "../../panel/print.ts";
 import { toSvg, toVcd } from "../../panel/timing-files.ts";
 import { type ViewOptions, viewPanel } from "../../panel/view.ts";
@@ -78,7 +77,7 @@ export function register(program: Command): void {
     .option("-o, --output <file>", "the PNG file to write")
     .option("--eeprom <file>", "the controller's EEPROM image, or ROM0 to ROM3 (default: none, which gives ROM3)")
     .option("--codes", "write what each column latched, in the top bits, instead of what the viewer sees")
-    .option("--at <time>", "look at this time after power-up (default: as soon as the panel runs)", parseTime)
+    .option("--at <time>", "look at this time after power-up (default: as soon as the panel runs)", parseMoment)
     .option("--json", "print the report as JSON")
     .optionsGroup("The panel:")
     .addOption(
