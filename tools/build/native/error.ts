@@ -1,0 +1,26 @@
+import { relative } from "node:path";
+import { InputError } from "../../../emulator/core/errors.ts";
+
+/** Lines count from 1 and columns from 0, as in Babel and Rollup. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Source that is outside the subset which the "native" compiler takes. */
+export class NativeError extends InputError implements Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+
+  constructor(
+    { file, line, column }: Place,
+    readonly reason: string,
+  ) {
+    super(`${relative(".", file)}:${line}:${column + 1}: ${reason}`);
+    this.file = file;
+    this.line = line;
+    this.column = column;
+  }
+}
