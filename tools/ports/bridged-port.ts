@@ -1,0 +1,72 @@
+// A serial device through the serialport package in a Node child process: on Windows, and where stty cannot do the job.
+import { spawn, spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { Failure } from "../../emulator/core/errors.ts";
+import { PACKAGE_ROOT } from "../files/package-root.ts";
+import {
+  busyPort,
+  closedPort,
+  forbiddenPort,
+  missingPort,
+  stuckPort,
+  unplugged,
+  WRITE_PATIENCE_MS,
+} from "./failures.ts";
+import { Inbox } from "./inbox.ts";
+import type { Port } from "./port.ts";
+
+const BRIDGE = join(PACKAGE_ROOT, "tools", "ports", "serial-bridge.js");
+const NODE = process.versions.bun ? (process.env.PINLIGHT_NODE ?? "node") : process.execPath;
+const PATIENCE_MS = 10_000;
+
+function openFailure(path: string, reason: string): Failure {
+  if (/file not found|no such file/i.test(reason)) return missingPort(path);
+  // Windows says "Access denied" of a port that is in use.
+  if (/access denied|cannot lock|busy/i.test(reason)) return busyPort(path);
+  if (/permission denied/i.test(reason)) return forbiddenPort(path);
+  return new Failure(`Cannot open ${path}: ${reason}.`);
+}
+
+export function listBridgedPorts(): { path: string; friendlyName?: string; manufacturer?: string }[] {
+  const { status, stdout } = spawnSync(NODE, [BRIDGE], { encoding: "utf8", timeout: PATIENCE_MS });
+  return status === 0 ? JSON.parse(stdout) : [];
+}
+
+export async function openBridgedPort(path: string, baud: number): Promise<Port> {
+  const child = spawn(NODE, [BRIDGE, path, String(baud)], { windowsHide: true });
+  const inbox = new Inbox();
+  const ended = new Promise<void>((resolve) => child.once("close", () => resolve()));
+  void ended.then(() => inbox.end(unplugged(path)));
+  child.stdout.on("data", (bytes: Buffer) => inbox.push(bytes));
+  child.stdin.on("error", () => inbox.end(unplugged(path)));
+  const impatience = setTimeout(() => child.kill(), PATIENCE_MS);
+  const answer = await new Promise<string>((resolve) => {
+    child.stderr.once("data", (text: Buffer) => resolve(text.toString().trim()));
+    child.once("error", (error) => resolve(`Node does not start (${error.message})`));
+    void ended.then(() => resolve("the driver does not answer"));
+  });
+  clearTimeout(impatience);
+  if (!answer.startsWith("open")) throw openFailure(path, answer);
+  return {
+    name: path,
+    now: () => performance.now(),
+    read: (milliseconds) => inbox.read(milliseconds),
+    write: (bytes) =>
+      new Promise((resolve, reject) => {
+        inbox.throwIfEnded();
+        const timer = setTimeout(() => reject(stuckPort(path)), WRITE_PATIENCE_MS);
+        child.stdin.write(bytes, (error) => {
+          clearTimeout(timer);
+          if (error) reject(unplugged(path));
+          else resolve();
+        });
+      }),
+    async close() {
+      inbox.end(closedPort(path));
+      const timer = setTimeout(() => child.kill(), PATIENCE_MS);
+      child.stdin.end();
+      await ended;
+      clearTimeout(timer);
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { listBridgedPorts } from "./bridged-port.ts";
+
+export interface ListedPort {
+  readonly path: string;
+  /** What the device calls itself, where the system says. */
+  readonly description: string;
+}
+
+/** The maker and product of the USB device that a sysfs folder lies in. */
+function describeUsb(folder: string): string {
+  if (folder === dirname(folder)) return "";
+  if (!existsSync(join(folder, "idVendor"))) return describeUsb(dirname(folder));
+  const files = ["manufacturer", "product"].map((name) => join(folder, name)).filter((file) => existsSync(file));
+  return files.map((file) => readFileSync(file, "utf8").trim()).join(" ");
+}
+
+/** Consoles have no device, and the ttyS ports that the kernel always makes have type 0 where no chip is fitted. */
+export function listLinuxPorts(sysfs = "/sys/class/tty"): ListedPort[] {
+  return (existsSync(sysfs) ? readdirSync(sysfs).sort() : []).flatMap((name) => {
+    const [device, type] = [join(sysfs, name, "device"), join(sysfs, name, "type")];
+    if (!existsSync(device) || (existsSync(type) && readFileSync(type, "utf8").trim() === "0")) return [];
+    return [{ path: `/dev/${name}`, description: describeUsb(realpathSync(device)) }];
+  });
+}
+
+export function listPorts(): ListedPort[] {
+  if (process.platform === "linux") return listLinuxPorts();
+  if (process.platform === "win32") {
+    return listBridgedPorts().map(({ path, friendlyName, manufacturer }) => ({
+      path,
+      description: friendlyName ?? manufacturer ?? "",
+    }));
+  }
+  const names = readdirSync("/dev").filter((name) => /^cu[.a]/.test(name) && !/Bluetooth|debug-console/.test(name));
+  return names.map((name) => ({ path: `/dev/${name}`, description: "" }));
+}
