@@ -1,0 +1,86 @@
+import { createHash } from "node:crypto";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { BoardFile } from "../../boards/board-file.ts";
+import type { Board } from "../../emulator/board/board.ts";
+import type { Chip, Circuit } from "../../emulator/core/circuit.ts";
+import { InputError } from "../../emulator/core/errors.ts";
+import { storeFile } from "../../emulator/mcu/espruino/storage.ts";
+import { Flash } from "../../emulator/mcu/flash.ts";
+import type { Program } from "../../emulator/mcu/mcu.ts";
+import { Simulation } from "../../emulator/simulation.ts";
+import { loadBoard } from "../board/load.ts";
+import { build } from "../build/build.ts";
+import { readEepromImage } from "../eeprom/read-image.ts";
+import { writeOutput } from "../files/write.ts";
+import { TestBoard } from "./test-board.ts";
+
+/** With none of `entry`, `source`, `bundle` and `flash`, the module firmware boots. Paths are from the working folder. */
+export interface BootOptions {
+  /** A .ts or .js file to build. */
+  readonly entry?: string | URL;
+  /** TypeScript to build, as if it were the file `inline.ts` in the working folder. */
+  readonly source?: string;
+  /** Espruino code, run as it is. */
+  readonly bundle?: string;
+  /** A copy of this flash is what the board starts with: another board's `flash`. */
+  readonly flash?: Uint8Array;
+  /** A built-in board's name, a board file's path, or its contents. Default "sign-16x16". */
+  readonly board?: string | URL | BoardFile;
+  /** What `VERSION` of `pinlight:board` holds. */
+  readonly version?: string;
+  /** More named exports for `pinlight:board`. */
+  readonly constants?: Readonly<Record<string, unknown>>;
+  /** The EEPROM's bytes, an image file, "ROM0" to "ROM3", or "none" for a missing chip. */
+  readonly eeprom?: ArrayLike<number> | string | URL;
+  /** Whether a computer is on the USB cable. Default true. */
+  readonly usb?: boolean;
+  readonly seed?: number;
+  /** The slow reference mode, in which every edge is an event. */
+  readonly edgeByEdge?: boolean;
+  /** Makes more chips and wires them to the board's nets, before it is powered. */
+  readonly chips?: (circuit: Circuit) => readonly Chip[];
+}
+
+const EEPROM_BYTES = 256;
+
+const pathOf = <T>(value: T | URL): T | string => (value instanceof URL ? fileURLToPath(value) : value);
+
+function eepromImage(eeprom: BootOptions["eeprom"]): Uint8Array | null | undefined {
+  const given = pathOf(eeprom);
+  if (given === undefined) return undefined;
+  if (typeof given === "string") return given === "none" ? null : readEepromImage(given);
+  if (given.length <= EEPROM_BYTES) return Uint8Array.from(given);
+  throw new InputError(`The EEPROM holds ${EEPROM_BYTES} bytes, but ${given.length} were given.`);
+}
+
+function inlineEntry(source: string): string {
+  const path = join(tmpdir(), "pinlight-inline", createHash("sha256").update(source).digest("hex"), "inline.ts");
+  writeOutput(path, "source", source.replace(/(from\s*["'])(?=\.\.?\/)/g, `$1${process.cwd()}/`));
+  return path;
+}
+
+async function programOf(options: BootOptions, board: Board): Promise<Program | undefined> {
+  const { entry, source, bundle, flash, version, constants } = options;
+  const given = [entry, source, bundle].filter((firmware) => firmware !== undefined).length;
+  if (given > 1) throw new InputError("Give only one of entry, source and bundle.");
+  if (given === 0 && flash) return undefined;
+  // Espruino's strings are bytes.
+  if (bundle !== undefined) return { name: "bundle.js", code: Buffer.from(bundle).toString("latin1") };
+  return build({ entry: source === undefined ? pathOf(entry) : inlineEntry(source), board, version, constants });
+}
+
+/** Builds the firmware, puts it on a board and switches that on. No virtual time has passed yet. */
+export async function boot(options: BootOptions = {}): Promise<TestBoard> {
+  const { usb, seed, edgeByEdge } = options;
+  const board = await loadBoard(pathOf(options.board));
+  const eeprom = eepromImage(options.eeprom);
+  const program = await programOf(options, board);
+  const flash = new Flash(options.flash);
+  if (program) storeFile(flash, ".bootcde", program.code || " ");
+  const simulation = new Simulation({ board, eeprom, flash, usb, seed, edgeByEdge, programs: program && [program] });
+  const { circuit } = simulation;
+  for (const chip of options.chips?.(circuit) ?? []) if (!circuit.chips.includes(chip)) circuit.add(chip);
+  return new TestBoard(simulation);
+}

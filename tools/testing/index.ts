@@ -1,0 +1,11 @@
+export type { BoardFile } from "../../boards/board-file.ts";
+export type { Chip, Circuit, Violation } from "../../emulator/core/circuit.ts";
+export type { Net } from "../../emulator/core/net.ts";
+export type { Picture } from "../../emulator/core/picture.ts";
+export { MS, SECOND, US } from "../../emulator/core/time.ts";
+export { CONFLICT, FLOATING, type Level } from "../../emulator/core/waveform.ts";
+export type { Report } from "../../emulator/report.ts";
+export { type BootOptions, boot } from "./boot.ts";
+export type { Latch, TestBoard } from "./test-board.ts";
+export type { Time } from "./time.ts";
+export type { Edge, Trace } from "./trace.ts";

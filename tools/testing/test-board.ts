@@ -1,0 +1,213 @@
+import type { Leds } from "../../emulator/board/board.ts";
+import type { LedDriverState, Tlc5903Chain } from "../../emulator/chips/tlc5903/tlc5903.ts";
+import type { Violation } from "../../emulator/core/circuit.ts";
+import { Failure, InputError } from "../../emulator/core/errors.ts";
+import type { Net } from "../../emulator/core/net.ts";
+import type { Picture } from "../../emulator/core/picture.ts";
+import { formatTime, MS } from "../../emulator/core/time.ts";
+import { type Bit, FLOATING } from "../../emulator/core/waveform.ts";
+import { lightPicture } from "../../emulator/exposure.ts";
+import type { FirmwareError } from "../../emulator/mcu/mcu.ts";
+import { type Report, reportOn } from "../../emulator/report.ts";
+import type { Simulation } from "../../emulator/simulation.ts";
+import { adalightFrame, framePixels } from "../link/pixel-frames.ts";
+import { zoneLevels } from "../panel/backlight.ts";
+import { readPicture } from "../pictures/read.ts";
+import { findNets } from "../run/outputs.ts";
+import { nanoseconds, type Time } from "./time.ts";
+import { Trace } from "./trace.ts";
+
+/** What one LATCH pulse loaded into the LED drivers. */
+export interface Latch {
+  readonly at: number;
+  readonly register: "gray" | "brightness";
+  /** From OUT0 of the first chip, or one for each chip. Null where nothing had been shifted in. */
+  readonly values: (number | null)[];
+}
+
+/** About as long as the eye blends light over. */
+const EXPOSURE = 20 * MS;
+
+const bytesOf = (data: ArrayLike<number> | string): Uint8Array =>
+  typeof data === "string" ? new TextEncoder().encode(data) : Uint8Array.from(data);
+
+/** A running board as a test sees it. Times are nanoseconds, apart from those in `report()` and `leds`. */
+export class TestBoard {
+  private readonly received: Uint8Array[] = [];
+  private running = false;
+
+  /** `simulation` is the way to all that this class leaves out: the circuit, the MCU, the panel. */
+  constructor(readonly simulation: Simulation) {
+    simulation.field.onData((bytes) => this.received.push(bytes));
+  }
+
+  get now(): number {
+    return this.simulation.now;
+  }
+
+  /** Lets `time` pass. A firmware callback that is running then finishes first, so `now` may be a little later. */
+  run(time: Time): this {
+    if (this.running) throw new InputError("The board cannot be run from a callback of its own clock.");
+    this.running = true;
+    try {
+      this.simulation.run(nanoseconds(time));
+    } finally {
+      this.running = false;
+    }
+    for (const chip of this.simulation.circuit.chips) chip.settle?.();
+    return this;
+  }
+
+  /** Runs until `condition`, asked after each millisecond, holds. Throws if it does not within `limit`. */
+  runUntil(condition: () => unknown, limit: Time = "10s"): this {
+    const span = nanoseconds(limit);
+    const end = this.now + span;
+    while (!condition()) {
+      if (this.now >= end || this.simulation.mcu.stopped) {
+        const error = this.errors.at(-1);
+        const cause = error ? ` The firmware's last error: ${error.message}` : "";
+        throw new Failure(`Still false after ${formatTime(span - end + this.now)}: ${condition}.${cause}`);
+      }
+      this.run(Math.min(MS, end - this.now));
+    }
+    return this;
+  }
+
+  /** Calls `action` at exactly that time since the first power-up, even in the middle of a statement. */
+  at(time: Time, action: () => void): this {
+    const due = nanoseconds(time);
+    if (due < this.now) throw new InputError(`${formatTime(due)} has passed: it is ${formatTime(this.now)} now.`);
+    this.simulation.circuit.clock.at(due, action);
+    return this;
+  }
+
+  /** Calls `action` exactly `delay` from now. */
+  after(delay: Time, action: () => void): this {
+    return this.at(this.now + nanoseconds(delay), action);
+  }
+
+  /** Starts to play bytes or UTF-8 text into the field port, behind whatever is still being sent. */
+  send(data: ArrayLike<number> | string): this {
+    this.simulation.field.send(bytesOf(data));
+    return this;
+  }
+
+  /** Sends a picture, a picture file or a frame's bytes as Adalight, and runs until `settle` after its last byte. */
+  show(frame: Picture | string | ArrayLike<number>, settle: Time = "100ms"): this {
+    const { field, board } = this.simulation;
+    const source = typeof frame === "string" ? readPicture(frame) : frame;
+    const toPixels = board.panel ? zoneLevels : framePixels;
+    this.send(adalightFrame("rgb" in source ? toPixels(source, this.needLeds().layout) : bytesOf(source)));
+    return this.run(field.idleAt - this.now + nanoseconds(settle));
+  }
+
+  /** The bytes that the board has sent on the field port since the last call. */
+  receive(): Uint8Array {
+    return new Uint8Array(Buffer.concat(this.received.splice(0)));
+  }
+
+  /** Types a line at the USB console. It is carried out during the next `run`. */
+  type(line: string): this {
+    this.simulation.mcu.usb.write(bytesOf(`${line}\n`));
+    return this;
+  }
+
+  /** Cuts the supply of the whole board now, and brings it back after `duration`. */
+  cutPower(duration: Time = "100ms"): this {
+    this.simulation.setPower(false);
+    return this.after(duration, () => this.simulation.setPower(true));
+  }
+
+  /** Sets the junction temperature of an LED driver, such as "U2". */
+  heat(chip: string, celsius: number): this {
+    const { chain, layout } = this.needLeds();
+    const number = Number(/^U(\d+)$/i.exec(chip)?.[1] ?? 0);
+    if (number < 1 || number > layout.chips) {
+      throw new InputError(`There is no LED driver "${chip}". The board has U1 to U${layout.chips}.`);
+    }
+    chain.setTemperature(number - 1, celsius);
+    return this;
+  }
+
+  /** Shorts a net to ground or to the supply. Returns the function that mends it. */
+  stick(net: string, level: Bit): () => void {
+    const short = this.net(net).driver();
+    short.set(level);
+    return () => short.set(FLOATING);
+  }
+
+  /** A net by its name or its pin's. */
+  net(name: string): Net {
+    return findNets(this.simulation, [name])[0];
+  }
+
+  /** Starts to record the edges of these nets. */
+  trace(...nets: string[]): Trace {
+    if (nets.length === 0) throw new InputError('Name the nets to trace, as in trace("SCL", "SDA").');
+    return new Trace(this.simulation.circuit.clock, [...new Set(findNets(this.simulation, nets))]);
+  }
+
+  /** A list that from now on grows with each LATCH pulse. */
+  recordLatches(): readonly Latch[] {
+    const { chain } = this.needLeds();
+    const latches: Latch[] = [];
+    chain.settle();
+    chain.onLatch(({ at, register, bytes }) => {
+      latches.push({ at, register, values: Array.from(bytes, (value) => (value < 0 ? null : value)) });
+    });
+    return latches;
+  }
+
+  /** Runs for `exposure`, and gives the light of each byte of a frame: 0 is dark, 1 is 255 at full brightness. */
+  light(exposure: Time = EXPOSURE): number[] {
+    const camera = this.simulation.expose();
+    this.run(exposure);
+    return Array.from(camera.close());
+  }
+
+  /** Runs for `exposure`, and gives that light as a picture with a pixel for each LED. */
+  picture(exposure: Time = EXPOSURE): Picture {
+    return lightPicture(this.needLeds().layout, Float64Array.from(this.light(exposure)));
+  }
+
+  /** Each LED driver's latches and on-times, nearest the MCU first. */
+  get leds(): LedDriverState[] {
+    return this.needLeds().chain.state();
+  }
+
+  /** The lines that the firmware has printed. */
+  get console(): string[] {
+    return [...this.simulation.mcu.console];
+  }
+
+  get errors(): FirmwareError[] {
+    return [...this.simulation.mcu.errors];
+  }
+
+  get violations(): Violation[] {
+    return this.simulation.circuit.violations();
+  }
+
+  /** The EEPROM's 256 bytes. Writing to them changes the chip. */
+  get eeprom(): Uint8Array {
+    const { eeprom, board } = this.simulation;
+    if (!eeprom) throw new InputError(`Board ${board.name} has no EEPROM.`);
+    return eeprom.memory;
+  }
+
+  /** A copy of the MCU's flash, to boot another board from. */
+  get flash(): Uint8Array {
+    return this.simulation.flash.bytes.slice();
+  }
+
+  /** What `pinlight run --json` would print now. */
+  report(): Report {
+    return reportOn(this.simulation);
+  }
+
+  private needLeds(): { chain: Tlc5903Chain; layout: Leds } {
+    const { leds, board } = this.simulation;
+    if (!leds || !board.leds) throw new InputError(`Board ${board.name} has no LEDs.`);
+    return { chain: leds, layout: board.leds };
+  }
+}
