@@ -1,14 +1,14 @@
 import type { Clock, SourceLine } from "../../core/clock.ts";
 import { DeviceFault } from "../../core/errors.ts";
+import { STACK } from "./costs.ts";
 import { type Cpu, UNWIND } from "./cpu.ts";
 import type { Scope } from "./hooks.ts";
-
-/** Deeper calls run the Pico's stack into other data. */
-const MOST_FRAMES = 100;
 
 /** The firmware's running functions, and where each exception came from. */
 export class CallStack {
   readonly scopes: Scope[] = [];
+  /** The bytes of stack in use with each number of frames. */
+  private readonly depths = [0];
   private readonly callers: (SourceLine | undefined)[] = [];
   private readonly origins = new WeakMap<object, SourceLine | undefined>();
   private flying: { value: unknown; origin: SourceLine | undefined } | undefined;
@@ -18,10 +18,15 @@ export class CallStack {
     private readonly cpu: Cpu,
   ) {}
 
-  push(scope: Scope): void {
+  push(scope: Scope, bytes: number): void {
+    const { depths, scopes } = this;
+    const depth = depths[scopes.length] + bytes;
+    depths[scopes.push(scope)] = depth;
     this.callers.push(this.clock.origin);
-    if (this.scopes.push(scope) > MOST_FRAMES) {
-      throw new DeviceFault(`Too much recursion: ${MOST_FRAMES} nested calls fill the device's stack. Use a loop.`);
+    if (depth > STACK.size) {
+      throw new DeviceFault(
+        `Too much recursion: ${scopes.length} nested calls overflow the device's stack. Use a loop.`,
+      );
     }
   }
 

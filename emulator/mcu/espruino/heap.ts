@@ -168,7 +168,7 @@ class Census {
     const closure = closureOf(fn);
     this.properties(fn, Object.keys(fn));
     if (fn.prototype && (!closure || Object.keys(fn.prototype).length > 0)) this.value(fn.prototype);
-    if (!closure) return;
+    if (!closure || closure.body === "{}") return;
     this.blocks += closure.parameters.length + 1 + (closure.inFlash ? 1 : stringBlocks(closure.body.length));
     if (closure.scope) this.blocks++;
     this.scope(closure.scope);

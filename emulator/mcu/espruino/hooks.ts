@@ -85,8 +85,8 @@ export class Hooks {
     return { parameters, body: this.script.text.slice(start, end), inFlash: this.address !== undefined, scope };
   }
 
-  enter(scope: Scope): Scope {
-    this.js.stack.push(scope);
+  enter(scope: Scope, stackBytes: number): Scope {
+    this.js.stack.push(scope, stackBytes);
     return scope;
   }
 
@@ -114,9 +114,9 @@ export class Hooks {
   /** Arrays and most strings are linked lists. */
   seek(list: unknown, key: unknown): unknown {
     if (typeof key !== "number" || key < SHORT) return key;
-    if (typeof list === "string") this.js.spendSeeking(list, key);
+    if (typeof list === "string") this.cpu.spend(this.js.seekingCost(list, key));
     else if (Array.isArray(list) && key < list.length) {
-      this.cpu.spend(Math.round(Math.min(key, list.length - key) * DATA.arrayLink));
+      this.cpu.spend(Math.round(key * DATA.arrayLink));
     }
     return key;
   }
@@ -139,7 +139,7 @@ export class Hooks {
   copied(source: unknown): unknown {
     if (typeof source === "number") return source;
     const copies = typeof source === "string" || Array.isArray(source) || isTypedArray(source);
-    if (copies) this.cpu.spend((elementsOf(source)?.length ?? 0) * DATA.converted);
+    if (copies) this.cpu.spend((elementsOf(source)?.length ?? 0) * DATA.copied);
     return source;
   }
 

@@ -137,8 +137,9 @@ export class Interpreter {
   }
 
   /** A string in RAM is a chain of blocks, which is followed from its start. */
-  spendSeeking(text: string, index: number): void {
-    if (!this.flashStrings.has(text)) this.cpu.spend(Math.round(Math.min(index, text.length) * DATA.stringLink));
+  seekingCost(text: string, index: number): number {
+    const passed = Math.min(index, text.length);
+    return passed < 16 || this.flashStrings.has(text) ? 0 : Math.round(passed * DATA.stringLink);
   }
 
   /** Gets `text` ready to be the next script that runs. */

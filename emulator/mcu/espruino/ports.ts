@@ -110,7 +110,7 @@ export class SerialPort {
     hardware.write(base + UART.CR, 0x301);
     pins.lend(tx, FUNCTION.UART, undefined);
     pins.lend(rx, FUNCTION.UART, "input_pullup");
-    cpu.spend(300 * US);
+    cpu.spend(650 * US);
     while (this.uart.received > 0) this.uart.read(UART.DR);
     this.open = { tx, rx, errors: settings.errors ?? false, settledAt: clock.now + SETTLING_TIME };
     if (!this.followed.has(rx)) hardware.gpio.nets[rx].onWaveform(() => this.noteActivity(rx));

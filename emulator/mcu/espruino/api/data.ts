@@ -1,6 +1,6 @@
 import { NotModelled } from "../../../core/errors.ts";
 import { FLASH_ADDRESS, FLASH_SIZE } from "../../flash.ts";
-import { CALL, DATA } from "../costs.ts";
+import { CALL, DATA, METHODS } from "../costs.ts";
 import { CODE, format } from "../format.ts";
 import type { Interpreter } from "../interpreter.ts";
 import {
@@ -63,7 +63,7 @@ export function installData(js: Interpreter): void {
       if (lowFirst) pool = bits >= 32 ? 0 : pool >> bits;
       to[given] = table ? (table[value] as number) : isFunction(map) ? toFloat(map(value, index)) : value;
     }
-    cpu.spend(given * (map === undefined ? CALL.unmapped : CALL.mapped));
+    cpu.spend(given * (map === undefined ? CALL.unmapped : table ? CALL.mapped : METHODS.array.forEach));
   }
 
   js.define(global, {
@@ -107,7 +107,7 @@ export function installData(js: Interpreter): void {
       if (!elements) return undefined;
       let crc = -1;
       for (let at = 0; at < elements.length; at++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ toInteger(elements[at])) & 255];
-      cpu.spend(elements.length * CALL.crcByte);
+      cpu.spend(elements.length * (typeof data === "string" ? CALL.crcCharacter : CALL.crcByte));
       return ~crc >>> 0;
     },
     sum: (list) => floatsOf(list).reduce((sum, value) => sum + value, 0),

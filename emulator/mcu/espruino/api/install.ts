@@ -4,6 +4,7 @@ import { installData } from "./data.ts";
 import { installEvents } from "./events.ts";
 import { installI2c } from "./i2c.ts";
 import { installIo } from "./io.ts";
+import { installMethodCosts } from "./method-costs.ts";
 import { installPromise } from "./promise.ts";
 import { installSerial } from "./serial.ts";
 import { installShiftOut } from "./shift-out.ts";
@@ -12,6 +13,7 @@ import { installStorageFile } from "./storage-file.ts";
 import { installSystem } from "./system.ts";
 
 const PARTS = [
+  installMethodCosts,
   installEvents,
   installPromise,
   installSystem,

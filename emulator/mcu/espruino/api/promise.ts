@@ -1,3 +1,4 @@
+import { CALL } from "../costs.ts";
 import { HELD } from "../heap.ts";
 import type { Interpreter } from "../interpreter.ts";
 import { type Callable, type Fields, isFunction, isObject, typeName } from "../values.ts";
@@ -42,6 +43,7 @@ export function installPromise(js: Interpreter): void {
   const ownThen = (value: unknown): unknown => isObject(value) && Object.hasOwn(value, "then") && value.then;
 
   function create(): Settler {
+    js.cpu.spend(CALL.promise);
     return { promise: Object.create(Class.prototype, { [HELD]: { value: { reactions: [] } } }), used: false };
   }
 

@@ -60,7 +60,7 @@ export function installShiftOut(js: Interpreter): void {
       const listed = Array.isArray(pinList) ? Array.from(pinList, toPin) : [toPin(pinList)];
       if (listed.length > MOST_PINS) throw js.error(`Too many pins! ${MOST_PINS} Maximum`);
       const clock = toPin(clk);
-      cpu.spend(CALL.shiftOut);
+      cpu.spend(CALL.shiftOut + listed.length * CALL.shiftPin);
       for (const pin of listed) if (pin !== undefined && !pins.manual[pin]) pins.setMode(pin, "output");
       if (clock !== undefined) pins.setMode(clock, "output");
       const wordsPerValue = Math.max(1, toInteger(repeat));

@@ -50,12 +50,12 @@ class SoftwareBus implements Bus {
     const { sck, mosi, miso, mode, lsbFirst, bits } = this.settings;
     const put = (pin: number | undefined, level: number): void => {
       if (pin === undefined) return;
-      cpu.spend(CALL.pinStep);
+      cpu.spend(CALL.spiStep);
       device.pins.set(pin, level as Bit);
     };
     const sample = (): number => {
       if (miso === undefined) return 0;
-      cpu.spend(CALL.pinStep);
+      cpu.spend(CALL.spiStep);
       return device.pins.get(miso);
     };
     const [idle, late] = [mode >> 1, (mode & 1) === 1];

@@ -21,6 +21,7 @@ export function installSystem(js: Interpreter): void {
 
   function print(...values: unknown[]): void {
     const texts = values.map((value) => (typeof value === "string" ? value : format(js, value, PRINT)));
+    cpu.spend(CALL.print * (values.length + 1));
     device.console.print(`${texts.join(" ")}\n`);
   }
 

@@ -1,6 +1,6 @@
 import { US } from "../../../core/time.ts";
 import { NEVER } from "../../../core/waveform.ts";
-import { LOOP } from "../costs.ts";
+import { CALL, LOOP } from "../costs.ts";
 import type { Interpreter } from "../interpreter.ts";
 import { isFunction, toFloat } from "../values.ts";
 
@@ -95,6 +95,7 @@ export class Timers {
 
   private start(callback: unknown, delay: unknown, args: unknown[], repeats: boolean): number {
     checkCallback(this.js, callback);
+    this.js.cpu.spend(CALL.timer);
     const ms = Math.max(toFloat(delay) || 0, SHORTEST_MS);
     if (ms > LONGEST_MS) throw this.js.error("Interval is too long (>100 years)");
     const time = fromMilliseconds(ms);

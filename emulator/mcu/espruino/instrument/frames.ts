@@ -1,5 +1,6 @@
 import type * as ES from "estree";
 import { OPERATORS } from "../../language/realm.ts";
+import { STACK } from "../costs.ts";
 import {
   block,
   call,
@@ -80,7 +81,8 @@ function watchTry(node: ES.TryStatement): void {
 }
 
 function frame(node: FunctionNode, depth: number, functions: FunctionText[]): void {
-  const body = node.body as ES.BlockStatement;
+  const body = node.body as ES.BlockStatement & { stackBytes?: number };
+  const { stackBytes = STACK.frame } = body;
   const parameters = node.params.flatMap((param) => (param.type === "Identifier" ? [param.name] : []));
   const id = functions.push([parameters, spanOf(body).start, spanOf(body).end]) - 1;
   const outer = identifier(depth > 0 ? scopeName(depth - 1) : "undefined");
@@ -107,7 +109,7 @@ function frame(node: FunctionNode, depth: number, functions: FunctionText[]): vo
     },
     {
       type: "TryStatement",
-      block: block([declare(scopeName(depth), hook("enter", scope), "const"), ...body.body]),
+      block: block([declare(scopeName(depth), hook("enter", scope, stackBytes), "const"), ...body.body]),
       handler: rethrow(),
       finalizer: block([statement(hook("leave"))]),
     },

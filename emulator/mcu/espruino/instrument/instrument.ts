@@ -42,11 +42,16 @@ export function instrument(text: string, program: Program): Instrumented {
     indexes.set(key, index);
     return index;
   };
-  const tokens: number[] = [];
-  const tokensIn = (start: number, end: number): number => countBelow(tokens, end) - countBelow(tokens, start);
+  const starts: number[] = [];
+  const codeBefore = [0];
+  const codeIn = (start: number, end: number): number =>
+    codeBefore[countBelow(starts, end)] - codeBefore[countBelow(starts, start)];
+  const onToken = ({ start, end }: { start: number; end: number }): void => {
+    codeBefore.push(codeBefore[starts.push(start) - 1] + end - start);
+  };
   try {
-    const tree = parse(text, { ecmaVersion: "latest", onToken: ({ start }) => tokens.push(start) });
-    addTicks(tree as ES.Program, { tokensIn, lineAt });
+    const tree = parse(text, { ecmaVersion: "latest", onToken });
+    addTicks(tree as ES.Program, { codeIn, lineAt });
     applySemantics(tree, text);
     const functions = addFrames(tree as ES.Program);
     return { code: generate(tree, { indent: "" }), lines, functions };

@@ -1,5 +1,5 @@
 import type * as ES from "estree";
-import { SYNTAX } from "../costs.ts";
+import { BUILT_IN_MEMBERS, STACK, SYNTAX } from "../costs.ts";
 import {
   block,
   declaredNames,
@@ -15,7 +15,8 @@ import {
 
 /** What the pass needs to know about the text. */
 export interface Text {
-  tokensIn(start: number, end: number): number;
+  /** How many of the characters belong to tokens, and not to spaces or comments. */
+  codeIn(start: number, end: number): number;
   /** The index of the source line that a place in the text came from. */
   lineAt(position: number): number;
 }
@@ -37,6 +38,23 @@ export function addTicks(program: ES.Program, text: Text): void {
   new Ticker(text).program(program);
 }
 
+/** The stack that the interpreter's own recursion takes on its way from a function's body to its deepest call. */
+function stackDepth(node: ES.Node): number {
+  let deepest = 0;
+  mapChildren(node, (child) => {
+    const nests = /^(If|For|While|DoWhile|Try|Switch|Block)/.test(child.type);
+    const own = nests
+      ? STACK.statement
+      : /^(Binary|Logical|Conditional|Assignment)/.test(child.type)
+        ? STACK.operator
+        : 0;
+    const inner = isFunctionNode(child) ? 0 : stackDepth(child);
+    if (inner > 0 || /^(Call|New)/.test(child.type)) deepest = Math.max(deepest, own + inner + 1);
+    return child;
+  });
+  return deepest;
+}
+
 class Ticker {
   private readonly scopes: string[][] = [];
   private ends: Ends = { return: 0, break: 0, continue: 0 };
@@ -51,19 +69,22 @@ class Ticker {
     program.body = this.statements(program.body as ES.Statement[], 0);
   }
 
-  private lexing(start: number, end: number): number {
-    return (end - start) * SYNTAX.character + this.text.tokensIn(start, end) * SYNTAX.token;
+  /** Code that is not run is read by counting its braces. */
+  private skipping(start: number, end: number): number {
+    return (end - start) * SYNTAX.skipped;
   }
 
-  /** The cost of going over a node without running it. Of blocks and function bodies only the braces are counted. */
+  /** The cost of going over a node without running it. */
   private reading(node: ES.Node | null | undefined): number {
     if (!node) return 0;
-    let operands = 0;
+    const code = (part: ES.Node): number => this.text.codeIn(spanOf(part).start, spanOf(part).end) * SYNTAX.character;
+    let cost = this.skipping(spanOf(node).start, spanOf(node).end) + code(node);
     walk(node, (inner) => {
-      if (OPERANDS.includes(inner.type)) operands++;
+      if (OPERANDS.includes(inner.type)) cost += SYNTAX.operand;
+      if (inner.type === "BlockStatement") cost -= code(inner);
       return inner.type !== "BlockStatement";
     });
-    return this.lexing(spanOf(node).start, spanOf(node).end) + operands * SYNTAX.operand;
+    return cost;
   }
 
   private tick(cost: number, line: number): ES.Expression {
@@ -90,7 +111,7 @@ class Ticker {
   private statements(nodes: ES.Statement[], from: number | undefined, prepaid = false): ES.Statement[] {
     let end = from;
     return nodes.flatMap((node) => {
-      const gap = end === undefined ? 0 : (spanOf(node).start - end) * SYNTAX.character;
+      const gap = end === undefined ? 0 : (spanOf(node).start - end) * SYNTAX.skipped;
       end = spanOf(node).end;
       return this.statement(node, gap - (prepaid ? this.reading(node) : 0));
     });
@@ -121,18 +142,17 @@ class Ticker {
     };
     switch (node.type) {
       case "BlockStatement": {
-        const own = extra + SYNTAX.block;
         const [first, ...rest] = node.body;
         if (first) {
-          const gap = (spanOf(first).start - start) * SYNTAX.character;
-          node.body = [...this.statement(first, own + gap), ...this.statements(rest, spanOf(first).end)];
-        } else node.body = [statement(this.tick(own, this.text.lineAt(start)))];
+          const gap = (spanOf(first).start - start) * SYNTAX.skipped;
+          node.body = [...this.statement(first, extra + gap), ...this.statements(rest, spanOf(first).end)];
+        } else node.body = [statement(this.tick(extra, this.text.lineAt(start)))];
         return [node];
       }
       case "ExpressionStatement": {
         const parts = node.expression.type === "SequenceExpression" ? node.expression.expressions : [node.expression];
         return parts.flatMap((part, index) =>
-          this.priced(part, (index === 0 ? base : 0) + SYNTAX.token + this.reading(part)).map(statement),
+          this.priced(part, (index === 0 ? base : 0) + this.reading(part)).map(statement),
         );
       }
       case "VariableDeclaration":
@@ -142,13 +162,14 @@ class Ticker {
         ]);
       case "ReturnStatement":
       case "ThrowStatement": {
-        const rest = node.type === "ReturnStatement" ? this.lexing(end, Math.max(end, this.ends.return)) : SYNTAX.throw;
+        const rest =
+          node.type === "ReturnStatement" ? this.skipping(end, Math.max(end, this.ends.return)) : SYNTAX.throw;
         return node.argument ? head(node.argument, rest, (changed) => (node.argument = changed)) : after(rest);
       }
       case "BreakStatement":
       case "ContinueStatement": {
         const target = this.ends[node.type === "BreakStatement" ? "break" : "continue"];
-        return after(this.lexing(start, Math.max(end, target)));
+        return after(this.skipping(start, Math.max(end, target)));
       }
       case "IfStatement": {
         const skipThen = this.reading(node.consequent);
@@ -205,7 +226,7 @@ class Ticker {
           node,
         ];
       default:
-        return after(this.lexing(start, end));
+        return after(this.skipping(start, end));
     }
   }
 
@@ -232,11 +253,19 @@ class Ticker {
     return [...ticks.map(statement), node];
   }
 
+  private isBuiltIn(node: ES.Node): boolean {
+    return (
+      node.type === "Identifier" &&
+      /^[A-Z]|^console$/.test(node.name) &&
+      !this.scopes.some((scope) => scope.includes(node.name))
+    );
+  }
+
   private lookup(name: string): number {
     let cost = 0;
     for (let depth = this.scopes.length - 1; depth >= 0; depth--) {
       const place = this.scopes[depth].indexOf(name);
-      if (place >= 0) return cost + place * SYNTAX.namePassed;
+      if (place >= 0) return cost + place * SYNTAX.namePassed + (depth > 0 ? SYNTAX.local : 0);
       cost += SYNTAX.scopePassed + this.scopes[depth].length * SYNTAX.namePassed;
     }
     return name === "undefined" ? 0 : cost + SYNTAX.builtIn;
@@ -246,6 +275,7 @@ class Ticker {
     const outer = this.ends;
     const { end } = spanOf(node.body);
     const entry = SYNTAX.entry + node.params.length * SYNTAX.parameter;
+    const stackBytes = STACK.frame + stackDepth(node.body);
     this.scopes.push(declaredNames(node));
     this.ends = { return: end, break: 0, continue: 0 };
     if (node.body.type === "BlockStatement") node.body = this.body(node.body, entry);
@@ -257,6 +287,7 @@ class Ticker {
       });
       Object.assign(node, { expression: false });
     }
+    Object.assign(node.body, { stackBytes });
     this.ends = outer;
     this.scopes.pop();
   }
@@ -301,13 +332,13 @@ class Ticker {
         if (any.value) Object.assign(any, { value: this.expression(any.value as ES.Expression), shorthand: false });
         return node;
       case "ArrayExpression":
-        this.owed += SYNTAX.container + any.elements.length * SYNTAX.element;
-        break;
-      case "ObjectExpression":
-        this.owed += SYNTAX.container;
+        this.owed += any.elements.length * SYNTAX.element;
         break;
       case "TemplateLiteral":
         this.owed += any.expressions.length * SYNTAX.interpolation;
+        break;
+      case "ThisExpression":
+        this.owed += SYNTAX.this;
         break;
       case "UnaryExpression":
         this.owed += SYNTAX.unary;
@@ -323,6 +354,9 @@ class Ticker {
       }
       case "AssignmentExpression":
         this.owed += SYNTAX.assignment + (any.operator === "=" ? 0 : SYNTAX.operator);
+        if (any.left.type === "MemberExpression" && any.left.object.type === "ThisExpression" && any.operator === "=") {
+          this.owed += SYNTAX.field;
+        }
         children();
         return any.operator === "+=" ? hook("appended", node) : node;
     }
@@ -333,7 +367,9 @@ class Ticker {
   private member(node: ES.MemberExpression): ES.Expression {
     const { object, property } = node;
     node.object = this.expression(object as ES.Expression);
-    this.owed += node.computed ? SYNTAX.index : SYNTAX.member;
+    const builtIn = property.type === "Identifier" && (BUILT_IN_MEMBERS.has(property.name) || this.isBuiltIn(object));
+    if (property.type === "Identifier" && property.name === "length" && !node.computed) this.owed += SYNTAX.length;
+    this.owed += node.computed ? SYNTAX.index : builtIn ? SYNTAX.builtInMember : SYNTAX.member;
     if (!node.computed) return node;
     const key = this.expression(property as ES.Expression);
     node.property = object.type === "Identifier" && key.type !== "Literal" ? hook("seek", { ...object }, key) : key;
@@ -343,8 +379,12 @@ class Ticker {
   private call(node: ES.CallExpression | ES.NewExpression): ES.Expression {
     const { callee } = node;
     const line = this.text.lineAt(spanOf(callee.type === "MemberExpression" ? callee.property : node).start);
-    this.owed +=
-      (node.type === "NewExpression" ? SYNTAX.construction : SYNTAX.call) + node.arguments.length * SYNTAX.argument;
+    const constructs = node.type === "NewExpression" && !this.isBuiltIn(callee);
+    this.owed += (constructs ? SYNTAX.construction : SYNTAX.call) + node.arguments.length * SYNTAX.argument;
+    // An error's stack trace counts lines and columns from the start of the text.
+    if (callee.type === "Identifier" && callee.name.endsWith("Error") && this.isBuiltIn(callee)) {
+      this.owed += SYNTAX.error + spanOf(node).start * SYNTAX.tracedCharacter;
+    }
     mapChildren(node, (child) => this.expression(child as ES.Expression));
     const args = node.arguments as ES.Expression[];
     const last = args.length - 1;
