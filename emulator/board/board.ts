@@ -4,6 +4,8 @@ import type { Bit } from "../core/waveform.ts";
 export interface Leds extends Required<Omit<LedsFile, "layout" | "watchdogNanofarads" | "maxMilliamps">> {
   readonly watchdogNanofarads: number | undefined;
   readonly maxMilliamps: number | undefined;
+  /** Through one LED at full brightness. */
+  readonly milliamps: number;
   readonly width: number;
   readonly height: number;
   readonly colorOrder: ColorOrder;

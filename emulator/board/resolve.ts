@@ -61,6 +61,7 @@ function resolveLeds(file: LedsFile): Leds {
     chips,
     outputs,
     irefOhms,
+    milliamps,
     scanLines,
     watchdogNanofarads: file.watchdogNanofarads,
     transport: file.transport ?? "pio",

@@ -1,0 +1,43 @@
+import { LEDS } from "pinlight:board";
+import { loadRecord, saveRecord } from "./drivers/record-store.ts";
+import { BROADCAST_ADDRESS, SETTING, SETTINGS_FORMAT } from "./link/protocol.ts";
+import { SETTINGS_FILE } from "./storage-files.ts";
+
+/** Laid out as SETTING says. */
+export const settings = new Uint8Array(SETTING.calibration + LEDS.chips);
+
+function exceeds(bytes: Uint8Array, from: number, most: number): boolean {
+  "native";
+  for (let at = from; at < bytes.length; at++) if (bytes[at] > most) return true;
+  return false;
+}
+
+function check(wanted: Uint8Array): void {
+  const address = wanted[SETTING.address];
+  const brightness = wanted[SETTING.brightness];
+  if (wanted[SETTING.format] !== SETTINGS_FORMAT) throw new Error("the settings' format cannot be changed");
+  if (address < 1 || address === BROADCAST_ADDRESS) throw new Error("the address must be 1 to 254");
+  if (brightness < 1 || brightness > 8) throw new Error("the brightness must be 1 to 8");
+  if (exceeds(wanted, SETTING.calibration, 31)) throw new Error("a chip's calibration must be 0 to 31");
+}
+
+/** The defaults, under whatever was saved. A chain that has grown since keeps its first chips' calibration. */
+export function loadSettings(): void {
+  settings.fill(31);
+  settings.set([SETTINGS_FORMAT, 1, 8, 0, 0].concat(LEDS.whiteBalance));
+  const saved = loadRecord(SETTINGS_FILE);
+  if (saved?.[SETTING.format] === SETTINGS_FORMAT)
+    settings.set(saved.subarray(0, Math.min(saved.length, settings.length)));
+}
+
+/** Changes all of `bytes` or, by throwing, none. */
+export function changeSettings(offset: number, bytes: Uint8Array, save: boolean): void {
+  if (offset + bytes.length > settings.length) throw new Error(`the settings have only ${settings.length} bytes`);
+  const wanted = new Uint8Array(settings.length);
+  wanted.set(settings);
+  wanted.set(bytes, offset);
+  check(wanted);
+  // Each save wears a flash page, so one that changes nothing is left out.
+  if (save && E.toString(loadRecord(SETTINGS_FILE) ?? "") !== E.toString(wanted)) saveRecord(SETTINGS_FILE, wanted);
+  settings.set(wanted);
+}

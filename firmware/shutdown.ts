@@ -1,0 +1,51 @@
+// Watches DOWN, and tries to bring the drivers back from a shutdown.
+import { LEDS, PINS } from "pinlight:board";
+import type { Chain } from "./chain.ts";
+import { SIO_GPIO_IN } from "./drivers/rp2040.ts";
+
+const FIRST_WAIT_SECONDS = 1;
+const LONGEST_WAIT_SECONDS = 64;
+/** Several periods of any signal on WDT. */
+const WDT_WATCH_SECONDS = 0.003;
+
+export const shutdown: { fault: "thermal" | "watchdog" | undefined; trips: number } = { fault: undefined, trips: 0 };
+
+let wait = FIRST_WAIT_SECONDS;
+let retryAt = 0;
+
+function isHigh(pin: number): boolean {
+  return ((peek32(SIO_GPIO_IN) >> pin) & 1) === 1;
+}
+
+function wdtIsStill(): boolean {
+  const level = isHigh(PINS.WDT);
+  const until = getTime() + WDT_WATCH_SECONDS;
+  while (getTime() < until) if (isHigh(PINS.WDT) !== level) return false;
+  return true;
+}
+
+export function startWatchingDown(): void {
+  pinMode(PINS.DOWN, "input_pullup");
+}
+
+export function checkDown(chain: Chain, now: number): void {
+  // DOWN is let go during each blanking pulse, so a fault has ended only when two readings say so.
+  if (isHigh(PINS.DOWN) && (!shutdown.fault || isHigh(PINS.DOWN))) {
+    if (shutdown.fault) console.log(`The LED drivers have recovered from the ${shutdown.fault} shutdown`);
+    shutdown.fault = undefined;
+    return;
+  }
+  const fault = LEDS.watchdog && wdtIsStill() ? "watchdog" : "thermal";
+  if (!shutdown.fault) {
+    // A fault that comes back soon goes on with the longer waits.
+    if (now > retryAt + LONGEST_WAIT_SECONDS) wait = FIRST_WAIT_SECONDS;
+    retryAt = now + wait;
+    shutdown.trips++;
+    console.log(`DOWN is low: ${fault} shutdown of the LED drivers`);
+  }
+  shutdown.fault = fault;
+  if (now < retryAt) return;
+  chain.recover(fault === "watchdog");
+  wait = Math.min(2 * wait, LONGEST_WAIT_SECONDS);
+  retryAt = now + wait;
+}
