@@ -1,4 +1,5 @@
 import type { Interpreter } from "../interpreter.ts";
+import { installNative } from "../native.ts";
 import { installCode } from "./code.ts";
 import { installData } from "./data.ts";
 import { installEvents } from "./events.ts";
@@ -19,6 +20,7 @@ const PARTS = [
   installSystem,
   installCode,
   installData,
+  installNative,
   installIo,
   installShiftOut,
   installI2c,

@@ -69,19 +69,17 @@ class Ticker {
     program.body = this.statements(program.body as ES.Statement[], 0);
   }
 
-  /** Code that is not run is read by counting its braces. */
-  private skipping(start: number, end: number): number {
-    return (end - start) * SYNTAX.skipped;
+  private lexing(start: number, end: number): number {
+    const code = this.text.codeIn(start, end);
+    return code * SYNTAX.character + (end - start - code) * SYNTAX.blank;
   }
 
-  /** The cost of going over a node without running it. */
+  /** The cost of going over a node without running it. In blocks and function bodies only the braces are counted. */
   private reading(node: ES.Node | null | undefined): number {
     if (!node) return 0;
-    const code = (part: ES.Node): number => this.text.codeIn(spanOf(part).start, spanOf(part).end) * SYNTAX.character;
-    let cost = this.skipping(spanOf(node).start, spanOf(node).end) + code(node);
+    let cost = this.lexing(spanOf(node).start, spanOf(node).end);
     walk(node, (inner) => {
       if (OPERANDS.includes(inner.type)) cost += SYNTAX.operand;
-      if (inner.type === "BlockStatement") cost -= code(inner);
       return inner.type !== "BlockStatement";
     });
     return cost;
@@ -111,7 +109,7 @@ class Ticker {
   private statements(nodes: ES.Statement[], from: number | undefined, prepaid = false): ES.Statement[] {
     let end = from;
     return nodes.flatMap((node) => {
-      const gap = end === undefined ? 0 : (spanOf(node).start - end) * SYNTAX.skipped;
+      const gap = end === undefined ? 0 : this.lexing(end, spanOf(node).start);
       end = spanOf(node).end;
       return this.statement(node, gap - (prepaid ? this.reading(node) : 0));
     });
@@ -133,10 +131,9 @@ class Ticker {
 
   private statement(node: ES.Statement, extra: number): ES.Statement[] {
     const { start, end } = spanOf(node);
-    const base = extra + SYNTAX.statement;
-    const after = (cost: number): ES.Statement[] => [statement(this.tick(base + cost, this.text.lineAt(start))), node];
+    const after = (cost: number): ES.Statement[] => [statement(this.tick(extra + cost, this.text.lineAt(start))), node];
     const head = (value: ES.Expression, cost: number, put: (changed: ES.Expression) => void): ES.Statement[] => {
-      const [tick, changed] = this.priced(value, base + cost + this.reading(value), node);
+      const [tick, changed] = this.priced(value, extra + cost + this.reading(value), node);
       put(changed);
       return [statement(tick), node];
     };
@@ -144,7 +141,7 @@ class Ticker {
       case "BlockStatement": {
         const [first, ...rest] = node.body;
         if (first) {
-          const gap = (spanOf(first).start - start) * SYNTAX.skipped;
+          const gap = this.lexing(start, spanOf(first).start);
           node.body = [...this.statement(first, extra + gap), ...this.statements(rest, spanOf(first).end)];
         } else node.body = [statement(this.tick(extra, this.text.lineAt(start)))];
         return [node];
@@ -152,24 +149,23 @@ class Ticker {
       case "ExpressionStatement": {
         const parts = node.expression.type === "SequenceExpression" ? node.expression.expressions : [node.expression];
         return parts.flatMap((part, index) =>
-          this.priced(part, (index === 0 ? base : 0) + this.reading(part)).map(statement),
+          this.priced(part, (index === 0 ? extra : 0) + this.reading(part)).map(statement),
         );
       }
       case "VariableDeclaration":
         return node.declarations.flatMap((declarator, index) => [
-          statement(this.declarator(declarator, index === 0 ? base : 0, node.kind)),
+          statement(this.declarator(declarator, index === 0 ? extra : 0, node.kind)),
           { ...node, declarations: [declarator] },
         ]);
       case "ReturnStatement":
       case "ThrowStatement": {
-        const rest =
-          node.type === "ReturnStatement" ? this.skipping(end, Math.max(end, this.ends.return)) : SYNTAX.throw;
+        const rest = node.type === "ReturnStatement" ? this.lexing(end, Math.max(end, this.ends.return)) : SYNTAX.throw;
         return node.argument ? head(node.argument, rest, (changed) => (node.argument = changed)) : after(rest);
       }
       case "BreakStatement":
       case "ContinueStatement": {
         const target = this.ends[node.type === "BreakStatement" ? "break" : "continue"];
-        return after(this.skipping(start, Math.max(end, target)));
+        return after(this.lexing(start, Math.max(end, target)));
       }
       case "IfStatement": {
         const skipThen = this.reading(node.consequent);
@@ -187,7 +183,7 @@ class Ticker {
         node.body = this.loopBody(node.body, 0);
         return after(SYNTAX.loop);
       case "ForStatement":
-        return this.forLoop(node, base);
+        return this.forLoop(node, extra);
       case "ForInStatement":
       case "ForOfStatement": {
         const list = head(node.right, SYNTAX.loop + this.reading(node.body), (changed) => (node.right = changed));
@@ -222,11 +218,11 @@ class Ticker {
       case "FunctionDeclaration":
       case "ClassDeclaration":
         return [
-          statement(this.priced(node as unknown as ES.Expression, base + SYNTAX.declaration + this.reading(node))[0]),
+          statement(this.priced(node as unknown as ES.Expression, extra + SYNTAX.declaration + this.reading(node))[0]),
           node,
         ];
       default:
-        return after(this.skipping(start, end));
+        return after(this.lexing(start, end));
     }
   }
 
@@ -240,9 +236,9 @@ class Ticker {
   }
 
   /** The first pass also reads the update clause, and the body if it is never entered. */
-  private forLoop(node: ES.ForStatement, base: number): ES.Statement[] {
+  private forLoop(node: ES.ForStatement, extra: number): ES.Statement[] {
     const { init, test, update } = node;
-    const cost = base + SYNTAX.loop + this.reading(update);
+    const cost = extra + SYNTAX.loop + this.reading(update);
     const ticks = [this.tick(cost, this.text.lineAt(spanOf(node).start))];
     if (init?.type === "VariableDeclaration")
       ticks.push(...init.declarations.map((one) => this.declarator(one, 0, init.kind)));
@@ -369,7 +365,7 @@ class Ticker {
     node.object = this.expression(object as ES.Expression);
     const builtIn = property.type === "Identifier" && (BUILT_IN_MEMBERS.has(property.name) || this.isBuiltIn(object));
     if (property.type === "Identifier" && property.name === "length" && !node.computed) this.owed += SYNTAX.length;
-    this.owed += node.computed ? SYNTAX.index : builtIn ? SYNTAX.builtInMember : SYNTAX.member;
+    this.owed += node.computed ? SYNTAX.index : builtIn ? SYNTAX.builtInMember : 0;
     if (!node.computed) return node;
     const key = this.expression(property as ES.Expression);
     node.property = object.type === "Identifier" && key.type !== "Literal" ? hook("seek", { ...object }, key) : key;
