@@ -5,9 +5,14 @@ export class LanguageDifference extends NotModelled {
   /** Where in the script, for a difference that was found before it ran. */
   readonly offset: number | undefined;
 
-  constructor(message: string, offset?: number) {
-    super(message);
-    this.message = message;
+  constructor(difference: string, offset?: number) {
+    super(difference);
+    this.message = `Espruino differs from JavaScript here: ${difference}`;
     this.offset = offset;
   }
+}
+
+/** Ends the run. `difference` says what Espruino does, and what to write instead. */
+export function differs(difference: string): never {
+  throw new LanguageDifference(difference);
 }

@@ -1,13 +1,30 @@
 import vm from "node:vm";
+import { createAccess } from "./access.ts";
+import { ARITHMETIC } from "./arithmetic.ts";
+import { GLOBALS, TYPED_ARRAYS } from "./builtins.ts";
+import { createControl } from "./control.ts";
+import { installArray } from "./library/arrays.ts";
+import { installDate } from "./library/dates.ts";
+import { installErrors, vagueErrors } from "./library/errors.ts";
+import { installJson } from "./library/json.ts";
+import { installNumbers } from "./library/numbers.ts";
+import { installObject } from "./library/objects.ts";
+import { installRegExp } from "./library/regexps.ts";
+import { provide, type World } from "./library/shared.ts";
+import { installString } from "./library/strings.ts";
+import { installTypedArrays } from "./library/typed-arrays.ts";
+import type { Fields } from "./values.ts";
 
 /** The name by which rewritten code reaches `Realm.operators`. */
 export const OPERATORS = "$L";
 
+export type Operators = typeof ARITHMETIC & ReturnType<typeof createAccess> & ReturnType<typeof createControl>;
+
 export interface Realm {
   /** The node:vm context, which is also its global object. */
   readonly global: Record<string, unknown>;
-  /** What rewritten code calls. It is a global too, but code is faster when it gets it as a parameter. */
-  readonly operators: object;
+  /** What rewritten code calls. It is a global too, but code is faster when it holds it in a constant. */
+  readonly operators: Operators;
   /** Runs a script as it is. */
   run(source: string, filename?: string): unknown;
 }
@@ -19,12 +36,48 @@ export interface RealmHost {
   random(): number;
 }
 
+const NATIVE_CLASSES = [
+  ..."Object Function Array String Number Boolean RegExp Date ArrayBuffer DataView".split(" "),
+  ...TYPED_ARRAYS,
+];
+
+function createWorld(global: Fields): World {
+  const native = Object.fromEntries(NATIVE_CLASSES.map((name) => [name, global[name]])) as unknown as typeof globalThis;
+  const error = (message: string, type = "Error"): object => new (global[type] as ErrorConstructor)(message);
+  return {
+    global,
+    native,
+    error,
+    vagueError(message, type) {
+      const vague = error(message, type);
+      vagueErrors.add(vague);
+      return vague;
+    },
+    list: (items) => native.Array.from(items),
+  };
+}
+
 /** A fresh set of JavaScript built-ins, cut down to those of Espruino and behaving as they do. */
 export function createRealm(host: RealmHost): Realm {
-  const global = vm.createContext(vm.constants.DONT_CONTEXTIFY) as Record<string, unknown>;
-  (global.Math as Math).random = () => host.random();
-  (global.Date as DateConstructor).now = () => host.now();
-  const operators = {};
-  Object.defineProperty(global, OPERATORS, { value: operators });
+  const global = vm.createContext(vm.constants.DONT_CONTEXTIFY) as Fields;
+  const world = createWorld(global);
+  for (const name of Object.getOwnPropertyNames(global)) {
+    if (!GLOBALS.has(name) || name === "Promise") Reflect.deleteProperty(global, name);
+  }
+  for (const install of [
+    installObject,
+    installErrors,
+    installArray,
+    installTypedArrays,
+    installString,
+    installRegExp,
+    installJson,
+  ]) {
+    install(world);
+  }
+  installNumbers(world, () => host.random());
+  installDate(world, () => host.now());
+  const operators = { ...ARITHMETIC, ...createAccess(world), ...createControl(world) };
+  provide(global, { [OPERATORS]: operators });
   return { global, operators, run: (source, filename) => vm.runInContext(source, global, { filename }) };
 }

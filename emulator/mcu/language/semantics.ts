@@ -1,7 +1,198 @@
 import type { Program } from "acorn";
+import type * as ES from "estree";
+import { findEarlyUses, type Variable } from "./declarations.ts";
+import { type Rewriter, rewriteExpression } from "./expressions.ts";
+import { array, assign, block, declare, dot, name, operate, or, sequence, statement } from "./nodes.ts";
+import { readLiteral } from "./number-text.ts";
+import { OPERATORS } from "./realm.ts";
+import { contains, type FunctionNode, isFunctionNode, isParsed, isVariableUse, mapChildren } from "./tree.ts";
+
+/** The variables that the pass adds to one function. */
+interface Frame {
+  readonly node: FunctionNode | ES.Program;
+  readonly added: Set<string>;
+  /** Temporaries in use. */
+  depth: number;
+}
+
+const NEW_TARGET: ES.Expression = { type: "MetaProperty", meta: name("new"), property: name("target") };
 
 /**
- * Rewrites a parsed script in place, so that on the host it does what it does on Espruino or stops.
- * Nodes without a `start` are the caller's own: they are searched, but not changed.
+ * Rewrites a script that has passed `checkSyntax` in place, so that on the host it does what it does on Espruino,
+ * or stops. Nodes without a `start` are the caller's own: they are searched, but not changed.
  */
-export function applySemantics(_program: Program, _source: string): void {}
+export function applySemantics(program: Program, source: string): void {
+  new Semantics(program as ES.Program, source.length).visit(program as ES.Program);
+}
+
+class Semantics implements Rewriter {
+  private readonly frames: Frame[];
+  private readonly earlyUses: Map<ES.Node, Variable>;
+  private readonly watched = new Map<ES.Node, Variable>();
+
+  /** `label` keeps this script's top-level temporaries apart from those of a script that it evaluates. */
+  constructor(
+    program: ES.Program,
+    private readonly label: number,
+  ) {
+    this.frames = [{ node: program, added: new Set(), depth: 0 }];
+    this.earlyUses = findEarlyUses(program);
+    for (const variable of this.earlyUses.values())
+      for (const node of variable.declarations) this.watched.set(node, variable);
+  }
+
+  private get frame(): Frame {
+    return this.frames[this.frames.length - 1];
+  }
+
+  private variable(suffix: string, frame: Frame): ES.Expression {
+    if (frame.node.type === "Program") return dot(dot(name(OPERATORS), "top"), `$${this.label}_${suffix}`);
+    frame.added.add(OPERATORS + suffix);
+    return name(OPERATORS + suffix);
+  }
+
+  temporary(): ES.Expression {
+    return this.variable(String(this.frame.depth++), this.frame);
+  }
+
+  /** True once the variable's declaration has run. */
+  private flagOf({ name: text, owner }: Variable): ES.Expression {
+    return this.variable(`_${text}`, this.frames.find(({ node }) => node === owner) ?? this.frame);
+  }
+
+  /** Stops if `use` comes before its declaration. A global may have got its value elsewhere. */
+  private guarded(use: ES.Node, expression: ES.Expression): ES.Expression {
+    const variable = this.earlyUses.get(use);
+    if (!variable || (variable.owner.type === "Program" && use !== expression)) return expression;
+    const stop = operate("differs", `nothing is hoisted, and ${variable.name} is used before its declaration has run.`);
+    const isSet: ES.Expression = {
+      type: "BinaryExpression",
+      operator: "!==",
+      left: name(variable.name),
+      right: name("undefined"),
+    };
+    return sequence(or(this.flagOf(variable), variable.owner.type === "Program" ? or(isSet, stop) : stop), expression);
+  }
+
+  visit(node: ES.Node): ES.Expression {
+    const { frame } = this;
+    const { depth } = frame;
+    const result = this.rewrite(node);
+    frame.depth = depth;
+    return result as ES.Expression;
+  }
+
+  private rewrite(node: ES.Node): ES.Node {
+    if (isFunctionNode(node)) return this.function(node);
+    if (node.type === "Identifier") return node.name === "arguments" ? this.arguments(node) : this.guarded(node, node);
+    if (node.type === "Literal" && typeof node.value === "number" && node.raw !== undefined) {
+      const value = readLiteral(node.raw);
+      return value < 0 ? operate("negate", -value) : { type: "Literal", value };
+    }
+    const expression = rewriteExpression(node, this);
+    if (expression)
+      return this.guarded((node as ES.AssignmentExpression).left ?? (node as ES.UpdateExpression).argument, expression);
+    const marks = this.marksOf(node);
+    mapChildren(node, (child, field) => {
+      const isTarget = field === "left" && node.type.startsWith("For") && child.type !== "VariableDeclaration";
+      return isTarget || (child.type === "Identifier" && !isVariableUse(node, field)) ? child : this.visit(child);
+    });
+    if (marks) this.insertMarks(node, marks);
+    return isParsed(node) ? this.statement(node) : node;
+  }
+
+  /** For each statement of a list, the watched variables that it declares. */
+  private marksOf(node: ES.Node): Variable[][] | undefined {
+    const list = node.type === "SwitchCase" ? node.consequent : (node as ES.BlockStatement).body;
+    if (this.watched.size === 0 || !Array.isArray(list)) return undefined;
+    return list.map((item) => {
+      const head = (item as ES.ForStatement).init ?? (item as ES.ForInStatement).left ?? item;
+      const declarations = head.type === "VariableDeclaration" ? head.declarations : [head];
+      return declarations.flatMap((declaration) => this.watched.get(declaration) ?? []);
+    });
+  }
+
+  private insertMarks(node: ES.Node, marks: Variable[][]): void {
+    const list = node.type === "SwitchCase" ? node.consequent : (node as ES.BlockStatement).body;
+    const marked = list.flatMap((item, at) => [
+      ...marks[at].map((one) => statement(assign(this.flagOf(one), true))),
+      item,
+    ]);
+    list.splice(0, list.length, ...marked);
+  }
+
+  private arguments(use: ES.Identifier): ES.Expression {
+    const { node } = this.frame;
+    if (node.type === "Program") return use;
+    return assign(
+      this.variable("arguments", this.frame),
+      operate("argumentsOf", use, array(node.params as ES.Identifier[])),
+      "??=",
+    );
+  }
+
+  private function(node: FunctionNode): ES.Node {
+    const frame: Frame = { node, added: new Set(), depth: 0 };
+    this.frames.push(frame);
+    const body = this.visit(node.body) as ES.Node;
+    this.frames.pop();
+    node.body =
+      body.type === "BlockStatement" ? body : block([{ type: "ReturnStatement", argument: body as ES.Expression }]);
+    if (frame.added.size > 0) node.body.body.unshift(declare("var", [...frame.added]));
+    return Object.assign(node, { expression: false });
+  }
+
+  /** Changes a statement whose parts have been rewritten. */
+  private statement(node: ES.Node): ES.Node {
+    switch (node.type) {
+      case "ExpressionStatement":
+        // There is no strict mode.
+        return "directive" in node ? { type: "EmptyStatement" } : node;
+      case "ReturnStatement": {
+        const { node: owner } = this.frame;
+        const mayConstruct =
+          owner.type.startsWith("Function") &&
+          contains((owner as FunctionNode).body, ({ type }) => type === "ThisExpression");
+        return node.argument && mayConstruct
+          ? { ...node, argument: operate("result", node.argument, NEW_TARGET) }
+          : node;
+      }
+      case "SwitchStatement":
+        for (const clause of node.cases)
+          if (clause.test && clause.test.type !== "Literal") clause.test = operate("operand", clause.test);
+        return { ...node, discriminant: operate("operand", node.discriminant) };
+      case "CatchClause": {
+        const error = (node.param as ES.Identifier | null) ?? name(`${OPERATORS}error`);
+        node.body.body.unshift(statement(assign(error, operate("caught", error))));
+        return { ...node, param: error };
+      }
+      case "TryStatement":
+        return node.finalizer ? { ...node, finalizer: unthrowing(node.finalizer) } : node;
+      case "ForStatement":
+        return node.init?.type === "VariableDeclaration" && node.init.kind !== "var"
+          ? block([node.init, { ...node, init: null }])
+          : node;
+      case "ForInStatement":
+      case "ForOfStatement":
+        return sharedVariableLoop(node);
+      default:
+        return node;
+    }
+  }
+}
+
+function unthrowing(finalizer: ES.BlockStatement): ES.BlockStatement {
+  const stop = statement(operate("differs", "an exception in a finally block is lost. Catch it there."));
+  return block([
+    { type: "TryStatement", block: finalizer, handler: { type: "CatchClause", param: null, body: block([stop]) } },
+  ]);
+}
+
+/** All turns of a loop share one variable, even a `let`. */
+function sharedVariableLoop(node: ES.ForInStatement | ES.ForOfStatement): ES.Statement {
+  const right = operate(node.type === "ForInStatement" ? "keysOf" : "valuesOf", node.right);
+  const loop: ES.ForOfStatement = { type: "ForOfStatement", left: node.left, right, body: node.body, await: false };
+  if (node.left.type !== "VariableDeclaration" || node.left.kind === "var") return loop;
+  const id = node.left.declarations[0].id as ES.Identifier;
+  return block([declare("let", [id.name]), { ...loop, left: id }]);
+}

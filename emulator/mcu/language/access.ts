@@ -1,0 +1,138 @@
+import { types } from "node:util";
+import { ARITHMETIC } from "./arithmetic.ts";
+import { differs } from "./difference.ts";
+import { forgetKey, isIntegerKey, noteKey, put } from "./keys.ts";
+import { renumberings } from "./library/arrays.ts";
+import type { World } from "./library/shared.ts";
+import { toElement } from "./library/typed-arrays.ts";
+import { createMemberReader, ENGINE_NAMES } from "./members.ts";
+import { type Callable, type Fields, isBytes, isReference, isTyped, toText, unwrap } from "./values.ts";
+
+const isIndex = (key: unknown): key is number => typeof key === "number" && (key | 0) === key && key >= 0;
+
+function checkIndex(object: unknown, key: string): void {
+  if (types.isArrayBuffer(object)) differs("an ArrayBuffer can be indexed as bytes. Use a Uint8Array.");
+  const canMiss = isReference(object) ? !isTyped(object) : typeof object === "string" && isIntegerKey(key);
+  if (canMiss || (isTyped(object) && isIntegerKey(key) && Number(key) < 2 ** 31)) return;
+  differs(`[${key}] on a string, number or typed array throws instead of being ignored. Check the index first.`);
+}
+
+/** The state of a property before the right side of an assignment to it runs. */
+type Slot = [exists: boolean, renumberings: number | undefined];
+
+function slotOf(object: unknown, key: unknown): Slot {
+  if (!isReference(object) || isBytes(object)) return [true, undefined];
+  return [Object.hasOwn(object, toText(key)), renumberings.get(object)];
+}
+
+/** The operators that read and write properties. */
+export function createAccess(world: World) {
+  const readMember = createMemberReader(world);
+
+  /** The object of a read of `.key`, where `key` is none of the engine's names. */
+  function of<T>(object: T, key: string): T {
+    if (object === undefined || object === null) throw world.error(`Can't read property '${key}' of ${object}`);
+    if (
+      typeof object === "function" &&
+      !Object.hasOwn(object, key) &&
+      key in object &&
+      !(key in world.native.Function.prototype)
+    ) {
+      differs(`a class does not inherit the static member ${key}.`);
+    }
+    return object;
+  }
+
+  function member(object: unknown, key: string): unknown {
+    return ENGINE_NAMES.has(key) ? readMember(of(object, key), key) : (of(object, key) as Fields)[key];
+  }
+
+  function element(object: unknown, key: unknown): unknown {
+    if (object === undefined || object === null) throw world.vagueError(`Cannot read [${toText(key)}] of ${object}`);
+    if (typeof key === "number" && (key | 0) === key) {
+      const value = (object as unknown[])[key];
+      if (value !== undefined) return value;
+    }
+    const name = toText(key);
+    const value = member(object, name);
+    if (value === undefined) checkIndex(object, name);
+    return value;
+  }
+
+  /** The object of a write to `.key`. */
+  function target(object: unknown, key: string): Fields {
+    if (isReference(of(object, key)) && !isBytes(object)) return object as Fields;
+    return differs(`it cannot set .${key} on a typed array or a primitive. Keep the value in an object.`);
+  }
+
+  /** As on the device, the value of an assignment is read back from where it went. */
+  function assign(object: unknown, key: unknown, value: unknown): unknown {
+    if (isIndex(key) && Array.isArray(object)) {
+      object[key] = value;
+      return value;
+    }
+    if (isTyped(object)) {
+      if (!isIndex(key)) checkIndex(object, toText(key));
+      object[key as number] = typeof value === "number" && (value | 0) === value ? value : toElement(object, value);
+      return object[key as number];
+    }
+    const name = toText(key);
+    const fields = target(object, name);
+    if (name === "length" && Array.isArray(fields)) differs("an array's length cannot be set. Use splice().");
+    if (name === "__proto__" && typeof fields === "function") differs("a function inherits nothing from __proto__.");
+    noteKey(fields, name);
+    if (typeof fields === "function" && (name === "name" || name === "length")) put(fields, name, value);
+    else Reflect.set(fields, name, value);
+    return ENGINE_NAMES.has(name) && !Object.getOwnPropertyDescriptor(fields, name)?.get ? value : fields[name];
+  }
+
+  return {
+    of,
+    member,
+    element,
+    target,
+    assign,
+    length: (object: unknown): unknown =>
+      typeof object === "string" || Array.isArray(object) || isTyped(object) ? object.length : member(object, "length"),
+    /** `value`, which was read as `name` and is about to be called. */
+    callable(value: unknown, name: unknown): Callable {
+      if (typeof value === "function") return value as Callable;
+      throw value === undefined
+        ? world.error(`Function "${toText(name)}" not found!`)
+        : world.vagueError("Expecting function");
+    },
+    update(object: unknown, key: unknown, step: number, prefix: boolean): unknown {
+      const old = ARITHMETIC.counter(element(object, key), prefix);
+      if (prefix || isTyped(object) || Array.isArray(object)) {
+        const stored = assign(object, key, old + step);
+        return prefix ? stored : old;
+      }
+      Reflect.set(target(object, toText(key)), toText(key), old + step);
+      return old;
+    },
+    /** Reads a property without running a getter. */
+    peek: (object: unknown, key: unknown): unknown =>
+      isReference(object) ? Object.getOwnPropertyDescriptor(object, toText(key))?.value : undefined,
+    slot: slotOf,
+    /** Espruino finds the place to assign to first, and writes there even if it has since been made, moved or deleted. */
+    checkSlot(before: Slot, object: unknown, key: unknown): void {
+      const after = slotOf(object, key);
+      if (before[0] === after[0] && before[1] === after[1]) return;
+      differs(`the right side of this assignment made, moved or deleted [${toText(key)}]. Compute the value first.`);
+    },
+    /** False also when there was nothing to delete. */
+    remove(object: unknown, key: unknown): boolean {
+      const name = toText(key);
+      if (!isReference(of(object, name)) || isBytes(object) || !Object.hasOwn(object as Fields, name)) return false;
+      forgetKey(object as Fields, name);
+      return Reflect.deleteProperty(object as Fields, name);
+    },
+    has(key: unknown, object: unknown): boolean {
+      if (!isReference(unwrap(object))) differs("`in` does not always throw for a primitive. Check the value first.");
+      const name = toText(key);
+      if (!ENGINE_NAMES.has(name) || Object.getOwnPropertyDescriptor(object, name)?.enumerable)
+        return name in (object as Fields);
+      return readMember(object, name) !== undefined;
+    },
+  };
+}

@@ -1,0 +1,164 @@
+import { differs } from "./difference.ts";
+import { isBytes, isList, isReference, operand, toInteger, toNumber, toText, unwrap } from "./values.ts";
+
+// Espruino's operators. Each starts with the case of two plain numbers, which the host's compiler inlines.
+
+const LEAST_NORMAL = 2 ** -1022;
+
+function notANumber(a: unknown, operator: string, b: unknown): never {
+  return differs(
+    `${toText(a)} ${operator} ${toText(b)} is not NaN on the Pico, whose floating point mostly gives Infinity instead. ` +
+      "Check the operands first.",
+  );
+}
+
+/** The Pico's floating point has no subnormal numbers. */
+const flushed = (result: number): number => (Math.abs(result) < LEAST_NORMAL ? result * 0 : result);
+
+const numeric = (value: unknown): number => (typeof value === "number" ? value : toNumber(operand(value)));
+
+function integer(value: unknown): number {
+  return typeof value === "number" && Math.abs(value) < 2 ** 63 ? value | 0 : toInteger(operand(value));
+}
+
+function firstInteger(a: unknown, b: unknown): number {
+  if (a === undefined && b === undefined)
+    differs("an operator on two undefined values gives undefined. Check them first.");
+  return integer(a);
+}
+
+function shiftCount(value: unknown): number {
+  const count = integer(value);
+  return count >>> 5 === 0 ? count : differs(`a shift by ${count} is not taken modulo 32. Mask the count with & 31.`);
+}
+
+const isText = (value: unknown): boolean => typeof value === "string" || isReference(value);
+
+function addOthers(a: unknown, b: unknown): unknown {
+  const [left, right] = [operand(a), operand(b)];
+  if (!isText(left) && !isText(right)) {
+    const sum = Number(left) + Number(right);
+    return Number.isNaN(sum) ? notANumber(left, "+", right) : sum;
+  }
+  // A pin counts as a number, but joins as its name.
+  return toText(unwrap(a) === left ? a : left) + toText(unwrap(b) === right ? b : right);
+}
+
+const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "boolean";
+
+/** The two values as the numbers or the strings that a comparison works on. */
+function comparable(left: unknown, right: unknown): [number, number] | [string, string] {
+  if (left === undefined && right === undefined) differs("comparing undefined with undefined gives undefined.");
+  if (!isText(left) && !isText(right)) return [Number(left), Number(right)];
+  const isMixed = (isNumeric(left) && typeof right === "string") || (isNumeric(right) && typeof left === "string");
+  if (!isMixed) return [toText(left), toText(right)];
+  const pair: [number, number] = [toNumber(left), toNumber(right)];
+  if (pair.some((number) => Math.abs(number) >= 2 ** 31)) {
+    differs("it compares text with a number in 32 bits. Convert the text with Number() first.");
+  }
+  return pair;
+}
+
+function less(a: unknown, b: unknown, orEqual: boolean, swapped: boolean): boolean {
+  const pair = comparable(operand(a), operand(b));
+  const [low, high] = swapped ? [pair[1], pair[0]] : pair;
+  return orEqual ? low <= high : low < high;
+}
+
+function checkContents(a: Uint8Array | ArrayBuffer, b: Uint8Array | ArrayBuffer): void {
+  const [left, right] = [a, b].map((bytes) => (isList(bytes) ? bytes : new Uint8Array(bytes)));
+  if (left.length === right.length && Uint8Array.prototype.every.call(left, (item, at) => item === right[at])) {
+    differs("it finds two typed arrays equal when their contents are. Compare an index or a flag instead.");
+  }
+}
+
+/** `===` without `valueOf`, as `indexOf` uses it. */
+export function identical(a: unknown, b: unknown): boolean {
+  if (a !== b && isBytes(a) && isBytes(b)) checkContents(a, b);
+  return unwrap(a) === unwrap(b);
+}
+
+function looselyEqual(a: unknown, b: unknown): boolean {
+  const [left, right] = [operand(a), operand(b)];
+  if (isBytes(left) && isBytes(right)) return identical(left, right);
+  if (!isText(left) && !isText(right)) {
+    const [noLeft, noRight] = [left === undefined || left === null, right === undefined || right === null];
+    return noLeft || noRight ? noLeft && noRight : Number(left) === Number(right);
+  }
+  const hasIdentity = [left, right].some((side) => isReference(side) && !isBytes(side));
+  if (hasIdentity && Array.isArray(left) === Array.isArray(right)) return left === right;
+  const [first, second] = comparable(left, right);
+  return first === second;
+}
+
+function strictlyEqual(a: unknown, b: unknown): boolean {
+  return typeof a !== "object" && typeof b !== "object" ? a === b : identical(operand(a), operand(b));
+}
+
+export const ARITHMETIC = {
+  add(a: unknown, b: unknown): unknown {
+    if (typeof a === "number" && typeof b === "number") return Number.isNaN(a + b) ? notANumber(a, "+", b) : a + b;
+    return typeof a === "string" && typeof b === "string" ? a + b : addOthers(a, b);
+  },
+  subtract(a: unknown, b: unknown): number {
+    const difference = numeric(a) - numeric(b);
+    return Number.isNaN(difference) ? notANumber(a, "-", b) : difference;
+  },
+  multiply(a: unknown, b: unknown): number {
+    const product = numeric(a) * numeric(b);
+    return Number.isNaN(product) ? notANumber(a, "*", b) : flushed(product);
+  },
+  divide(a: unknown, b: unknown): number {
+    const dividend = numeric(a);
+    const divisor = numeric(b);
+    if (Object.is(divisor, -0)) differs("its integers have no negative zero, so the sign of x / -0 is lost.");
+    return Number.isNaN(dividend / divisor) ? notANumber(a, "/", b) : flushed(dividend / divisor);
+  },
+  remainder(a: unknown, b: unknown): number {
+    if (b === -Infinity || (a === undefined && b === undefined)) differs(`${toText(a)} % ${b} has another value.`);
+    return numeric(a) % numeric(b);
+  },
+  and: (a: unknown, b: unknown): number => firstInteger(a, b) & integer(b),
+  or: (a: unknown, b: unknown): number => firstInteger(a, b) | integer(b),
+  xor: (a: unknown, b: unknown): number => firstInteger(a, b) ^ integer(b),
+  shiftLeft: (a: unknown, b: unknown): number => firstInteger(a, b) << shiftCount(b),
+  shiftRight: (a: unknown, b: unknown): number => firstInteger(a, b) >> shiftCount(b),
+  shiftUnsigned: (a: unknown, b: unknown): number => firstInteger(a, b) >>> shiftCount(b),
+  less: (a: unknown, b: unknown): boolean =>
+    typeof a === "number" && typeof b === "number" ? a < b : less(a, b, false, false),
+  atMost: (a: unknown, b: unknown): boolean =>
+    typeof a === "number" && typeof b === "number" ? a <= b : less(a, b, true, false),
+  greater: (a: unknown, b: unknown): boolean =>
+    typeof a === "number" && typeof b === "number" ? a > b : less(a, b, false, true),
+  atLeast: (a: unknown, b: unknown): boolean =>
+    typeof a === "number" && typeof b === "number" ? a >= b : less(a, b, true, true),
+  same: strictlyEqual,
+  notSame: (a: unknown, b: unknown): boolean => !strictlyEqual(a, b),
+  equal: (a: unknown, b: unknown): boolean =>
+    typeof a === "number" && typeof b === "number" ? a === b : looselyEqual(a, b),
+  notEqual: (a: unknown, b: unknown): boolean => !ARITHMETIC.equal(a, b),
+  negate(value: unknown): number {
+    const number = numeric(value);
+    return Number.isNaN(number) ? notANumber(0, "-", value) : -number;
+  },
+  invert: (value: unknown): number => ~integer(value),
+  number: numeric,
+  operand: (value: unknown): unknown => (typeof value === "object" ? operand(value) : value),
+  /** The test of `?:`, which alone of the tests calls `valueOf`. A pin is always true. */
+  test: (value: unknown): unknown => (typeof value === "object" && unwrap(value) === value ? operand(value) : value),
+  typeOf: (value: unknown): string => typeof unwrap(value),
+  text: toText,
+  /** The old value for `++` or `--`. */
+  counter(value: unknown, prefix: boolean): number {
+    if (prefix && typeof value === "string") differs("a ++ before a string appends to it. Convert it with Number().");
+    const number = toNumber(value);
+    return Number.isNaN(number) ? notANumber(value, "+", 1) : number;
+  },
+  /** `before` was read from a variable that holds `after` now that the operands to its right have run. */
+  unchanged(before: unknown, after: unknown): unknown {
+    if (typeof before === "string" && typeof after === "string" && after !== before && after.startsWith(before)) {
+      differs("+= changes a string in place, even one that is in use as an operand. Copy it to a variable first.");
+    }
+    return before;
+  },
+};

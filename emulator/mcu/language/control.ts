@@ -1,0 +1,92 @@
+import { types } from "node:util";
+import { differs } from "./difference.ts";
+import { inheritedKeys, ordered, put } from "./keys.ts";
+import type { World } from "./library/shared.ts";
+import { type Callable, type Fields, isList, isReference, isTyped, unwrap } from "./values.ts";
+
+function* steadyElements(array: unknown[]): Generator<unknown> {
+  for (let at = 0; at < array.length; at++) {
+    const { length } = array;
+    yield array[at];
+    if (array.length < length) differs("for-of goes astray when its array loses elements. Loop over a copy.");
+  }
+}
+
+function* remainingKeys(object: unknown): Generator<string> {
+  const keys = inheritedKeys(object);
+  for (const key of keys) {
+    yield key;
+    if (inheritedKeys(object).length !== keys.length)
+      differs("for-in goes astray when keys come or go. Loop over Object.keys().");
+  }
+}
+
+/** The operators for calls, loops and exceptions. */
+export function createControl(world: World) {
+  const { global } = world;
+  const isWrapper = (fn: unknown): boolean => fn === global.String || fn === global.Number || fn === global.Boolean;
+
+  return {
+    ordered,
+    /** Temporaries of code outside any function. */
+    top: {} as Fields,
+    differs,
+    construct(maker: unknown, ...args: unknown[]): unknown {
+      if (typeof maker !== "function") throw world.vagueError("Constructor should be a function");
+      if (isWrapper(maker)) return maker(...args);
+      // Each `new` points the prototype's `constructor` at the function.
+      const { prototype } = maker;
+      if (isReference(prototype) && prototype.constructor !== maker) put(prototype, "constructor", maker);
+      return Reflect.construct(maker, args);
+    },
+    /** What a function that may have been called with `new` returns. */
+    result(value: unknown, newTarget: unknown): unknown {
+      if (newTarget === undefined || value === undefined || isReference(value)) return value;
+      return differs("`new` gives the primitive that the constructor returns. Return nothing.");
+    },
+    instanceOf(value: unknown, maker: unknown): boolean {
+      if (typeof maker !== "function") throw world.vagueError("Expecting function on RHS");
+      const plain = unwrap(value);
+      if (types.isNativeError(plain)) differs(`it raises another error than "${plain.message}".`);
+      if (plain === undefined || plain === null) return false;
+      if (maker === global.Object) return isReference(plain);
+      if (maker === global.Array) return Array.isArray(plain);
+      if (isTyped(plain)) return maker === global[plain[Symbol.toStringTag]];
+      if (isReference(plain)) return value instanceof maker;
+      return maker === (plain === value ? global[(plain as object).constructor.name] : global.Pin);
+    },
+    /** `arguments` is an array that is made when it is first used, with an element for every parameter. */
+    argumentsOf: (actual: IArguments, parameters: unknown[]): unknown[] =>
+      world.list([...parameters, ...Array.from(actual).slice(parameters.length)]),
+    /** Espruino looks for `super` two links up from `this`, wherever the method was defined. */
+    checkSuper(self: object, parent: unknown): void {
+      const found =
+        typeof self === "function"
+          ? Object.getPrototypeOf(self).prototype
+          : Object.getPrototypeOf(Object.getPrototypeOf(self));
+      if (typeof self === "function" || found?.constructor === parent) return;
+      differs(
+        "super.method() recurses for ever when the object is of a further subclass. Build the code with pinlight.",
+      );
+    },
+    valuesOf(list: unknown): Iterable<unknown> {
+      if (Array.isArray(list)) return steadyElements(list);
+      if (typeof list === "string" || isList(list)) return list;
+      return differs("for-of takes arrays, typed arrays and strings only. Use Array.from().");
+    },
+    keysOf(object: unknown): Iterable<string> {
+      if (object !== undefined && typeof object !== "string" && !isReference(object)) {
+        differs("for-in throws for null, a number or a boolean.");
+      }
+      return remainingKeys(object);
+    },
+    /** Turns an error that the engine raised into the one that the device raises. */
+    caught(error: unknown): unknown {
+      if (!types.isNativeError(error)) return error;
+      const name = /^(\S+) is not defined$|^Can't find variable: (\S+)$/.exec(error.message)?.slice(1).join("");
+      if (name !== undefined) return world.error(`"${name}" is not defined`, "ReferenceError");
+      return differs(`it raises no error or another one than "${error.message}".`);
+    },
+    apply: Reflect.apply as (fn: Callable, self: unknown, args: unknown[]) => unknown,
+  };
+}

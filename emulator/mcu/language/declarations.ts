@@ -1,0 +1,91 @@
+import type * as ES from "estree";
+import { type FunctionNode, isFunctionNode, isParsed, isVariableUse, mapChildren, spanOf } from "./tree.ts";
+
+// Espruino hoists nothing: until a `var` or a function declaration has run, its name means something else.
+
+/** A `var` or function that some code might use before its declaration has run. */
+export interface Variable {
+  readonly name: string;
+  readonly owner: FunctionNode | ES.Program;
+  /** Its declarators and function declarations. */
+  readonly declarations: ES.Node[];
+  /** The stretches of text that can only run after one of them. */
+  readonly safe: [start: number, end: number][];
+}
+
+/** Undefined for a name that is always there, such as a parameter. */
+type Scope = Map<string, Variable | undefined>;
+
+function collect(owner: FunctionNode | ES.Program): Scope {
+  const scope: Scope = new Map();
+  const body = owner.type === "Program" ? owner : owner.body;
+  // Nothing runs before the declarations that open a function.
+  const statements = "body" in body && Array.isArray(body.body) ? (body.body as ES.Node[]) : [];
+  const isOpening = (node: ES.Node): boolean =>
+    !isParsed(node) ||
+    node.type === "FunctionDeclaration" ||
+    (node.type === "VariableDeclaration" && !node.declarations.some(({ init }) => init));
+  const firstWork = statements.find((node) => !isOpening(node));
+  const opening = new Set(statements.slice(0, firstWork && statements.indexOf(firstWork)));
+
+  const declare = (id: ES.Node, declaration: ES.Node, statement: ES.Node, end: number): void => {
+    const { name } = id as ES.Identifier;
+    const variable = scope.get(name) ?? { name, owner, declarations: [], safe: [] };
+    variable.declarations.push(declaration);
+    variable.safe.push([opening.has(statement) ? 0 : spanOf(declaration).start, end]);
+    scope.set(name, variable);
+  };
+  /** `end` is as far as code is sure to have passed through `node`. */
+  const visit = (node: ES.Node, end: number): ES.Node => {
+    if (node.type === "FunctionDeclaration") declare(node.id, node, node, end);
+    else if (node.type === "VariableDeclaration") {
+      if (node.kind === "var") for (const one of node.declarations) declare(one.id, one, node, end);
+    } else if (!node.type.endsWith("Expression")) {
+      const isList = ["Program", "BlockStatement", "SwitchCase"].includes(node.type);
+      mapChildren(node, (child, field) => {
+        if (field === "init" || field === "left") return visit(child, end);
+        return visit(child, spanOf(isList && isParsed(node) ? node : child).end ?? end);
+      });
+    }
+    return node;
+  };
+  visit(body, spanOf(body).end);
+  if (owner.type === "FunctionExpression" && owner.id && !scope.has(owner.id.name)) scope.set(owner.id.name, undefined);
+  if (owner.type !== "Program") for (const param of owner.params) scope.set((param as ES.Identifier).name, undefined);
+  return scope;
+}
+
+function lexicalNames(node: ES.Node): Scope {
+  const scope: Scope = new Map();
+  mapChildren(node, (child, field) => {
+    if (field === "param") scope.set((child as ES.Identifier).name, undefined);
+    if (child.type === "VariableDeclaration" && child.kind !== "var") {
+      for (const { id } of child.declarations) scope.set((id as ES.Identifier).name, undefined);
+    }
+    return child;
+  });
+  return scope;
+}
+
+/** The identifiers that may be reached before their declaration, each with its variable. */
+export function findEarlyUses(program: ES.Program): Map<ES.Node, Variable> {
+  const early = new Map<ES.Node, Variable>();
+  const scopes: Scope[] = [];
+  const visit = (node: ES.Node): ES.Node => {
+    const depth = scopes.length;
+    if (node.type === "Program" || isFunctionNode(node)) scopes.push(collect(node));
+    if (/^(Block|For|Catch)/.test(node.type)) scopes.push(lexicalNames(node));
+    mapChildren(node, (child, field) => {
+      if (child.type !== "Identifier") return visit(child);
+      if (!isParsed(child) || !isVariableUse(node, field)) return child;
+      const variable = scopes.findLast((scope) => scope.has(child.name))?.get(child.name);
+      const { start } = spanOf(child);
+      if (variable && !variable.safe.some(([from, to]) => from <= start && start < to)) early.set(child, variable);
+      return child;
+    });
+    scopes.length = depth;
+    return node;
+  };
+  visit(program);
+  return early;
+}

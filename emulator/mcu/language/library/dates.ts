@@ -1,0 +1,44 @@
+import { METHODS } from "../builtins.ts";
+import { differs } from "../difference.ts";
+import { type Callable, toIndex, toNumber, toText } from "../values.ts";
+import { defineClass, type Method, type Methods, type World } from "./shared.ts";
+
+/** The start of the year 10000. */
+const END_OF_TIME = 253_402_300_800_000;
+
+function checked(time: number): number {
+  if (Number.isInteger(time) && time >= 0 && time < END_OF_TIME) return time;
+  return differs("a Date agrees only for whole milliseconds in the years 1970 to 9999.");
+}
+
+function parse(value: unknown): number {
+  const text = toText(value);
+  const isIso = /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d{3})?Z?)?$/.test(text);
+  if (!isIso) differs(`it reads the date "${text}" otherwise. Use the form 2025-12-31T23:59:59Z.`);
+  return checked(Date.parse(text.length > 10 && !text.endsWith("Z") ? `${text}Z` : text));
+}
+
+/** The board's time zone is UTC. */
+function inUtc(name: string): Method<Date> {
+  const method = Date.prototype[name.replace(/^([gs]et)(?!UTC|Time)/, "$1UTC") as "getTime"] as Callable;
+  if (!name.startsWith("set")) return (self) => method.call(self);
+  return (self, args) => checked(method.apply(self, args.map(name === "setTime" ? toNumber : toIndex)) as number);
+}
+
+export const DATE_METHODS: Methods<Date> = {
+  ...Object.fromEntries([...METHODS.Date].map((name) => [name, inUtc(name)])),
+  getTimezoneOffset: () => 0,
+  toString: (self: Date) => toText(self),
+  toJSON: (self) => self.toISOString(),
+  toUTCString: (self) => self.toUTCString().replace(", 0", ", "),
+};
+
+export function installDate(world: World, now: () => number): void {
+  const { Date: Native } = world.native;
+  const create = (...args: unknown[]): Date => {
+    if (args.length === 0) return new Native(now());
+    if (args.length > 1) return new Native(checked(Date.UTC(...(args.map(toIndex) as [number, number]))));
+    return new Native(typeof args[0] === "number" ? checked(args[0]) : parse(args[0]));
+  };
+  defineClass(world, "Date", Native.prototype, create, { now: () => now(), parse });
+}

@@ -1,0 +1,151 @@
+import { differs } from "../difference.ts";
+import { numberText, readDecimal } from "../number-text.ts";
+import { isList, isObject, toIndex, toInteger, toNumber, toText, unwrap } from "../values.ts";
+import { defineClass, type Methods, provide, type World } from "./shared.ts";
+
+/** The Pico's floating point treats NaN as Infinity, and never gives it. */
+function defined(name: string, compute: (...args: number[]) => number): (...args: unknown[]) => number {
+  return (...args) => {
+    const numbers = args.map(toNumber);
+    const result = compute(...numbers);
+    if (!Number.isNaN(result) && !numbers.some(Number.isNaN)) return result;
+    return differs(`Math.${name}(${numbers.join(", ")}) is not NaN on the Pico. Check the argument first.`);
+  };
+}
+
+const cosine = (x: number): number => Math.sin(x + Math.PI / 2);
+const root = (x: number): number => (x >= 0 ? Math.exp(Math.log(x) * 0.5) : Number.NaN);
+const arcsine = (x: number): number => Math.atan(x / root(1 - x * x));
+
+/** Only the exponents 0 to 9 are done by multiplying. */
+function power(base: number, exponent: number): number {
+  if (Number.isInteger(exponent) && exponent >= 0 && exponent < 10) {
+    let product = 1;
+    for (let step = 0; step < exponent; step++) product *= base;
+    return product;
+  }
+  if (base < 0 && Number.isInteger(exponent)) return (exponent % 2 === 0 ? 1 : -1) * power(-base, exponent);
+  return Math.exp(Math.log(base) * exponent);
+}
+
+const MATH = {
+  E: Math.E,
+  PI: Math.PI,
+  LN2: Math.LN2,
+  LN10: Math.LN10,
+  LOG2E: Math.LOG2E,
+  LOG10E: Math.LOG10E,
+  SQRT2: Math.SQRT2,
+  SQRT1_2: Math.SQRT1_2,
+  abs: (x: unknown) => Math.abs(toNumber(x)),
+  floor: (x: unknown) => Math.floor(toNumber(x)),
+  ceil: (x: unknown) => Math.ceil(toNumber(x)),
+  min: (...args: unknown[]) => Math.min(...args.map(toNumber)),
+  max: (...args: unknown[]) => Math.max(...args.map(toNumber)),
+  sqrt: (x: unknown) => root(toNumber(x)),
+  sign: (x: unknown) => (toNumber(x) === 0 ? 0 : toNumber(x) > 0 ? 1 : -1),
+  /** Halves go away from zero. */
+  round(value: unknown): number {
+    const x = toNumber(value);
+    if (Number.isFinite(x) && Math.abs(x) >= 2 ** 63) differs(`Math.round(${x}) overflows 64 bits.`);
+    return Math.trunc(x + (x < 0 ? -0.5 : 0.5));
+  },
+  clip(...args: unknown[]): number {
+    const [x, least, most] = [0, 1, 2].map((at) => toNumber(args[at]));
+    return Math.min(Math.max(x, Number.isNaN(least) ? x : least), Number.isNaN(most) ? Infinity : most);
+  },
+  wrap: defined("wrap", (x, size) => (size < 0 ? 0 : (x / size - Math.trunc(x / size)) * size)),
+  exp: defined("exp", Math.exp),
+  log: defined("log", Math.log),
+  pow: defined("pow", power),
+  sin: defined("sin", Math.sin),
+  cos: defined("cos", cosine),
+  tan: defined("tan", (x) => Math.sin(x) / cosine(x)),
+  asin: defined("asin", arcsine),
+  acos: defined("acos", (x) => Math.PI / 2 - arcsine(x)),
+  atan: defined("atan", Math.atan),
+  atan2: defined("atan2", (y, x) =>
+    (Object.is(y, -0) && x <= 0) || (y === 0 && Object.is(x, -0))
+      ? differs("its integers have no negative zero, so Math.atan2 may take the other side.")
+      : Math.atan2(y, x),
+  ),
+};
+
+const MAX_DECIMALS = 20;
+
+export const NUMBER_METHODS: Methods<unknown> = {
+  toFixed: (self, [decimals]) =>
+    numberText(toNumber(self), 10, Math.min(Math.max(toInteger(decimals), 0), MAX_DECIMALS)),
+  toString(self: unknown, [base]: unknown[]) {
+    const radix = toIndex(base) ?? 10;
+    return numberText(toNumber(self), radix >= 2 && radix <= 36 ? radix : 10);
+  },
+};
+
+const MAX_NUMERAL_LENGTH = 68;
+
+function parseInteger(value: unknown, base: unknown): number {
+  const text = toText(value);
+  const radix = typeof base === "number" ? toInteger(base) : base === undefined ? 0 : -1;
+  const result = Number.parseInt(text, radix);
+  const isOdd = radix < 0 || radix === 1 || radix > 36 || /^[\s+-]+0x|^\s*\xa0/i.test(text);
+  if (isOdd || Math.abs(result) > Number.MAX_SAFE_INTEGER || /^\w{69}/.test(text.slice(0, MAX_NUMERAL_LENGTH + 1))) {
+    differs(`parseInt(${JSON.stringify(text)}, ${toText(base)}) gives another number.`);
+  }
+  return result;
+}
+
+function parseDecimal(value: unknown): number {
+  const text = toText(value);
+  if (/^-?Infinity$/.test(text)) return Number(text);
+  const numeral = text.replace(/^[\t-\r ]+/, "");
+  if (/^[+-]?(0[xob]|0[0-7]+(?![\d.])|Infinity|\.?e)/i.test(numeral) && !/^[+-]?e/i.test(numeral)) {
+    differs(`parseFloat(${JSON.stringify(text)}) gives another number.`);
+  }
+  return readDecimal(numeral);
+}
+
+function encodeComponent(value: unknown): string {
+  const percent = (character: string): string =>
+    `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
+  return toText(value).replace(/[^\w\-.!~*'()]/g, percent);
+}
+
+function decodeComponent(value: unknown): string {
+  const text = toText(value);
+  if (/%(?![\da-f]{2})|[^\0-\x7f]/i.test(text))
+    differs("decodeURIComponent() does not throw on all bad input. Check it first.");
+  return text.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}
+
+const LIMITS = {
+  MAX_VALUE: Number.MAX_VALUE,
+  MIN_VALUE: 2 ** -1022,
+  NaN: Number.NaN,
+  NEGATIVE_INFINITY: -Infinity,
+  POSITIVE_INFINITY: Infinity,
+};
+
+export function installNumbers(world: World, random: () => number): void {
+  const { native } = world;
+  const randInt = (range: unknown): number =>
+    Math.floor(random() * (toInteger(range) > 0 ? toInteger(range) : 2 ** 32)) | 0;
+  // Math is a function on the device, as every built-in namespace is.
+  const namespace = Object.assign(() => undefined, MATH, { random: () => random(), randInt });
+  provide(world.global, {
+    Math: Object.setPrototypeOf(namespace, native.Function.prototype),
+    parseInt: parseInteger,
+    parseFloat: parseDecimal,
+    isFinite: (value: unknown) => Number.isFinite(toNumber(value)),
+    isNaN(value: unknown): boolean {
+      const plain = unwrap(value);
+      if (typeof plain === "string" && plain.trim() === "") return false;
+      const isJudged = typeof plain !== "function" && (Array.isArray(plain) || !isList(plain));
+      return isObject(plain) || (isJudged && Number.isNaN(toNumber(plain)));
+    },
+    encodeURIComponent: encodeComponent,
+    decodeURIComponent: decodeComponent,
+  });
+  defineClass(world, "Number", native.Number.prototype, (...args) => (args.length > 0 ? toNumber(args[0]) : 0), LIMITS);
+  defineClass(world, "Boolean", native.Boolean.prototype, (value) => Boolean(value));
+}

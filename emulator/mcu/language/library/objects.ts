@@ -1,0 +1,132 @@
+import { differs } from "../difference.ts";
+import { listedKeys, noteKey, put } from "../keys.ts";
+import { type Callable, type Fields, isBytes, isList, isObject, isReference, toText, unwrap } from "../values.ts";
+import { defineClass, type Methods, provide, type World } from "./shared.ts";
+
+const MAX_ARGUMENTS = 256;
+
+function hasOwn(self: unknown, key: string): boolean {
+  if (isObject(self) || (Array.isArray(self) && key !== "length")) return Object.hasOwn(self, key);
+  if (typeof self === "function" && !["name", "length", "prototype"].includes(key)) return Object.hasOwn(self, key);
+  return differs(`hasOwnProperty("${key}") answers otherwise for this kind of value.`);
+}
+
+export const OBJECT_METHODS: Methods<unknown> = {
+  toString: (self: unknown) => toText(self),
+  valueOf: (self: unknown) => unwrap(self),
+  hasOwnProperty: (self: unknown, [name]: unknown[]) => hasOwn(self, toText(name)),
+};
+
+export const FUNCTION_METHODS: Methods<Callable> = {
+  call: (self, [receiver, ...args]) => Reflect.apply(self, receiver, args),
+  apply(self, [receiver, args = []], _, world) {
+    if (!isList(args)) return differs("apply() takes an array or a typed array only.");
+    if (args.length <= MAX_ARGUMENTS) return Reflect.apply(self, receiver, args);
+    throw world.error(
+      `Array passed to Function.apply is too big! Maximum ${MAX_ARGUMENTS} arguments, got ${args.length}`,
+    );
+  },
+  bind(self, args, native) {
+    if (args.includes(undefined, 1))
+      differs("bind() does not bind an argument that is undefined. Use an arrow function.");
+    return native.apply(self, args);
+  },
+};
+
+/** Every property can be listed, written and deleted, whatever the descriptor says. */
+function defineProperty(target: unknown, name: unknown, descriptor: unknown, world: World): unknown {
+  if (!isReference(target) || isBytes(target) || !isObject(descriptor)) throw world.vagueError("Expecting an Object");
+  const key = toText(name);
+  const { get, set, value, writable } = descriptor as PropertyDescriptor;
+  if (writable === false) differs("defineProperty() does not make a property read-only.");
+  noteKey(target, key);
+  const field = get || set ? { get, set } : { value, writable: true };
+  return Object.defineProperty(target, key, { ...field, enumerable: true, configurable: true });
+}
+
+function describe(target: unknown, name: unknown, world: World): unknown {
+  const key = toText(name);
+  if (!hasOwn(target, key)) return undefined;
+  const { get, set, value } = Object.getOwnPropertyDescriptor(target, key) ?? {};
+  const flags = { writable: true, enumerable: key !== "constructor", configurable: true };
+  return Object.assign(new world.native.Object(), flags, get || set ? { get, set } : { value });
+}
+
+function assign(world: World, ...objects: unknown[]): unknown {
+  const [target, ...sources] = objects.filter((object) => object !== undefined && object !== null);
+  if (![target, ...sources].every(isObject)) throw world.vagueError("Expecting Object", "TypeError");
+  for (const source of sources as Fields[]) {
+    for (const key of listedKeys(source)) {
+      if (key === "constructor") continue;
+      if (Object.getOwnPropertyDescriptor(source, key)?.get)
+        differs("Object.assign() runs a getter on the wrong object.");
+      put(target as Fields, key, source[key]);
+    }
+  }
+  return target;
+}
+
+/** A key that is no string is dropped, and one that looks like an index cannot be found again. */
+function fromEntries(world: World, entries: unknown): unknown {
+  const object = new world.native.Object();
+  for (const entry of Array.isArray(entries) ? entries : differs("Object.fromEntries() takes an array only.")) {
+    if (!Array.isArray(entry) || typeof entry[0] !== "string" || /^\d+$/.test(entry[0])) {
+      differs("Object.fromEntries() takes only pairs whose keys are names.");
+    }
+    put(object, entry[0], entry[1]);
+  }
+  return object;
+}
+
+function statics(world: World): Fields {
+  const { prototype: root } = world.native.Object;
+  const member = (object: unknown, key: string): unknown => (object as Fields)[key];
+  return {
+    keys: (object: unknown) => world.list(listedKeys(object)),
+    values: (object: unknown) => world.list(listedKeys(object).map((key) => member(object, key))),
+    entries: (object: unknown) => world.list(listedKeys(object).map((key) => world.list([key, member(object, key)]))),
+    getOwnPropertyNames: (object: unknown) =>
+      isObject(object) && !Object.hasOwn(object, "constructor")
+        ? world.list(listedKeys(object))
+        : differs("Object.getOwnPropertyNames() agrees for plain objects only."),
+    assign: (...objects: unknown[]) => assign(world, ...objects),
+    fromEntries: (entries: unknown) => fromEntries(world, entries),
+    /** Even an object without a prototype has the built-in methods. */
+    create(prototype: unknown, properties: unknown) {
+      if (!isObject(prototype) && prototype !== null) throw world.vagueError("Bad prototype", "TypeError");
+      if (isObject(properties)) throw world.error("propertiesObject is not supported yet");
+      return Object.create(prototype ?? root);
+    },
+    /** The chain has no end. */
+    getPrototypeOf: (value: unknown) =>
+      value === undefined || value === null ? undefined : (Object.getPrototypeOf(value) ?? root),
+    setPrototypeOf: (object: unknown, prototype: unknown) =>
+      isObject(object) && isObject(prototype)
+        ? Object.setPrototypeOf(object, prototype)
+        : differs("Object.setPrototypeOf() agrees for plain objects only."),
+    defineProperty: (target: unknown, name: unknown, field: unknown) => defineProperty(target, name, field, world),
+    defineProperties(target: unknown, fields: unknown) {
+      for (const key of listedKeys(fields)) defineProperty(target, key, member(fields, key), world);
+      return target;
+    },
+    getOwnPropertyDescriptor: (target: unknown, name: unknown) => describe(target, name, world),
+    getOwnPropertyDescriptors: (target: unknown) =>
+      fromEntries(
+        world,
+        listedKeys(target).map((key) => [key, describe(target, key, world)]),
+      ),
+  };
+}
+
+export function installObject(world: World): void {
+  const { Object: Native } = world.native;
+  const create = (value: unknown): unknown => (value === undefined || value === null ? new Native() : value);
+  defineClass(world, "Object", Native.prototype, create, statics(world));
+  provide(Native.prototype, {
+    clone(this: unknown): unknown {
+      if (Array.isArray(this)) return world.list(this);
+      if (!isObject(this)) return differs("clone() agrees for objects and arrays only.");
+      return assign(world, Object.create(Object.getPrototypeOf(this)), this);
+    },
+  });
+}
