@@ -84,7 +84,7 @@ function linkExpression(source: NativeFunction, prefix: string): string {
     kind === "array" ? [`${addressOf}(${names[i]}, 1)`, `${names[i]}.byteLength`] : [names[i]],
   );
   const steps = entries.map((entry) => `${entry}(${values.splice(0, ARGUMENTS_PER_CALL).join(", ")})`);
-  const raw = `${steps.pop()} || ${settle}([${names.join(", ")}])`;
+  const raw = `${steps.pop()} || ${settle}([${names.join(", ")}], 0)`;
   const number = within(factsOf(source).result, INT32)
     ? `(${raw}) ^ ${RESULT_MASK}`
     : `((${raw}) ^ ${RESULT_MASK}) >>> 0`;

@@ -19,7 +19,7 @@ const NOT_FLAT = 1;
  * Makes the call again, with a flat copy of each buffer that needs one. Views of one buffer share its copy.
  * `new Uint8Array` is used because E.toFlatString could move other arrays, from under a running DMA.
  */
-function callWithCopies(entries: Entry[], given: Argument[]): number {
+function callWithCopies(entries: Entry[], given: Argument[], evenFlash: boolean): number {
   const values: unknown[] = [];
   const identities: number[] = [];
   const originals: Uint8Array[] = [];
@@ -33,7 +33,8 @@ function callWithCopies(entries: Entry[], given: Argument[]): number {
     }
     let address = E.getAddressOf(array, true);
     const start = address - array.byteOffset;
-    if (!address || start & 3 || start >> 29 === 0) {
+    const inRam = start >> 29 === 1;
+    if (!address || (inRam ? start & 3 : evenFlash)) {
       const identity = E.getAddressOf(array.buffer);
       let at = identities.indexOf(identity);
       if (at < 0) {
@@ -70,12 +71,15 @@ export function link<Wrapper>(
   for (let i = 0; i < calls; i++) {
     entries.push(E.nativeCall(i * ENTRY_SPACING + 1, "int(double,double,double,double)", code));
   }
-  function settle(given: Argument[], copied?: boolean): number {
+  function settle(given: Argument[], tries: number): number {
     const status = peek32(E.getAddressOf(code, true) + statusOffset);
     if (!status) return 0;
-    if ((status & 7) === NOT_FLAT && !copied) return callWithCopies(entries, given) || settle(given, true);
+    // Data in flash is copied only at the second try: when it turns out to be written, or not aligned.
+    if ((status & 7) === NOT_FLAT && tries < 2) {
+      return callWithCopies(entries, given, tries > 0) || settle(given, tries + 1);
+    }
     const reason = [
-      "an array is not flat, and no unbroken memory is left for a copy",
+      "an array is not flat or not aligned, and no memory is left for a copy",
       "an argument is not an integer of 32 bits, or not a typed array",
       "an index is out of range",
       "a counter or an index overflowed",
