@@ -83,9 +83,10 @@ function createScannedChain(refresh: PwmRefresh): Chain {
       else refresh.dark();
     },
     recover(watchdogTripped) {
-      if (!watchdogTripped) return driver.clearThermalShutdown();
-      stop();
-      start();
+      if (watchdogTripped) {
+        stop();
+        start();
+      } else driver.clearThermalShutdown();
     },
   };
 }

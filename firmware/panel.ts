@@ -61,21 +61,23 @@ function start(timing: PanelTiming, note: string): void {
   });
 }
 
-/** Reads the EEPROM as the controller did. */
-export function checkPanel(): void {
-  if (!eeprom) return switchLeds(true);
-  const lines = eeprom.claimBus();
-  panel.fault = lines === BUS_FREE ? undefined : "i2c-stuck";
-  // A line that stays low is what straps the controller to one of its ROMs.
-  if (panel.fault) return start(romTiming(lines), ` (the I2C bus is stuck low: ROM${lines})`);
-  const image = eeprom.read(0, TFP_IMAGE_BYTES);
-  if (!image) return start(romTiming(3), " (no EEPROM: ROM3)");
-  const problem = imageProblem(image);
-  if (!problem) return start(imageTiming(image), "");
+function refuse(problem: string): void {
   panel.mode = null;
   panel.fault = "eeprom-invalid";
   say(`EEPROM refused: ${problem}. The LEDs stay dark`);
   later(0, () => switchLeds(false));
+}
+
+/** Reads the EEPROM as the controller did. */
+export function checkPanel(): void {
+  const lines = eeprom ? eeprom.claimBus() : BUS_FREE;
+  const image = lines === BUS_FREE ? eeprom?.read(0, TFP_IMAGE_BYTES) : undefined;
+  const problem = image && imageProblem(image);
+  panel.fault = lines === BUS_FREE ? undefined : "i2c-stuck";
+  if (problem) refuse(problem);
+  else if (image) start(imageTiming(image), "");
+  // A line that stays low is what straps the controller to one of its other ROMs.
+  else start(romTiming(lines), ` (${panel.fault ? "the I2C bus is stuck low" : "no EEPROM"}: ROM${lines})`);
 }
 
 export function startPanel(onLit: (lit: boolean) => void): void {

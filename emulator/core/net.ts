@@ -52,6 +52,7 @@ export class Net {
   origin: SourceLine | undefined;
   private driven: Waveform = RELEASED;
   private resistor: Bit | undefined;
+  private forced: Level | undefined;
   private announced: Level = FLOATING;
   private readonly drivers: Driver[] = [];
   private edgeListeners: readonly ((level: Level) => void)[] = [];
@@ -82,6 +83,12 @@ export class Net {
     return this;
   }
 
+  /** A fault that wins over every driver: a short to a rail, or FLOATING for a cut track. */
+  force(level: Level | undefined): void {
+    this.forced = level;
+    this.resolve();
+  }
+
   /** Calls `listener` at every change of level. Returns a function that ends it. */
   onEdge(listener: (level: Level) => void): () => void {
     if (this.edgeListeners.length === 0) this.announce();
@@ -106,7 +113,7 @@ export class Net {
       if (waveform === RELEASED || waveform === driven) continue;
       driven = driven ? new Contended([driven, waveform]) : waveform;
     }
-    driven ??= STEADY[pull ?? FLOATING];
+    driven = this.forced === undefined ? (driven ?? STEADY[pull ?? FLOATING]) : STEADY[this.forced];
     if (driven === this.driven) return;
     this.driven = driven;
     this.origin = this.circuit.clock.origin;

@@ -70,8 +70,8 @@ export function createEeprom(options: EepromOptions): Eeprom {
       pinMode(sda, "input_pullup");
       // A chip in mid-byte lets go of SDA within nine clocks, and the next START resets it.
       for (let clocks = 0; clocks < 9 && !digitalRead(sda) && digitalRead(scl); clocks++) {
-        digitalWrite(scl, 0);
         pinMode(scl, "opendrain");
+        digitalWrite(scl, 0);
         pinMode(scl, "input_pullup");
       }
       const levels = digitalRead([scl, sda]);
