@@ -37,8 +37,9 @@ export class CallStack {
 
   /** Sees each exception first, and returns what to throw on. An error of the host's realm ends the emulation. */
   thrown(value: unknown): unknown {
+    if (this.cpu.halt || this.cpu.interrupted) return UNWIND;
     if (value instanceof Error) return this.cpu.stop("fault", value);
-    if (value === UNWIND || (this.flying && Object.is(this.flying.value, value))) return value;
+    if (this.flying && Object.is(this.flying.value, value)) return value;
     const { origin } = this.clock;
     this.flying = { value, origin };
     if (typeof value === "object" && value && !this.origins.has(value)) this.origins.set(value, origin);

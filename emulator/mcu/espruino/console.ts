@@ -1,5 +1,4 @@
 import type { Alarm } from "../../core/clock.ts";
-import { NotModelled } from "../../core/errors.ts";
 import { MS } from "../../core/time.ts";
 import { format8N1 } from "../../core/uart.ts";
 import { NEVER } from "../../core/waveform.ts";
@@ -8,10 +7,12 @@ import type { Device } from "./device.ts";
 import { BOARD_ID, VERSION } from "./identity.ts";
 import { LineEditor, type Terminal } from "./line-editor.ts";
 import type { PortName } from "./ports.ts";
+import { NAK, type Shell } from "./shell.ts";
 
 const [NUL, SOH, CTRL_C, ENQUIRY, ECHO_OFF, ESCAPE] = ["\x00", "\x01", "\x03", "\x05", "\x10", "\x1b"];
 /** How long Ctrl-C waits for the running code to return by itself. */
 const CTRL_C_PATIENCE = 200 * MS;
+const PACKET_TIMEOUT = 5000 * MS;
 const TRANSMIT_BUFFER_SIZE = 255;
 
 /** Where the console is, and what its input does. */
@@ -21,6 +22,9 @@ export class Console implements Terminal {
   forced = false;
   echo = true;
   readonly editor = new LineEditor(this);
+  /** When an unfinished packet is given up. */
+  packetEndsAt = NEVER;
+  private packet: string | undefined;
   private echoOffForLine = false;
   private escape: string | undefined;
   private previous = "";
@@ -45,6 +49,7 @@ export class Console implements Terminal {
 
   reset(): void {
     [this.forced, this.echo, this.echoOffForLine] = [false, true, false];
+    [this.packet, this.packetEndsAt] = [undefined, NEVER];
     this.editor.forget();
     this.editor.hidden = true;
   }
@@ -102,33 +107,56 @@ export class Console implements Terminal {
 
   /** The end of a pass of the idle loop. */
   prompt(): void {
+    if (this.device.clock.now >= this.packetEndsAt) {
+      [this.packet, this.packetEndsAt] = [undefined, NEVER];
+      this.show(NAK);
+    }
     if (this.ctrlC) {
-      this.ctrlC = false;
-      this.impatience.cancel();
+      this.forgetCtrlC();
       if (this.device.usb.waiting.includes(CTRL_C)) this.expectCtrlC("USB");
       this.editor.clear();
     }
     this.editor.reveal();
   }
 
-  type(text: string, run: (code: string) => void): void {
+  type(text: string, shell: Shell): void {
     for (const character of text) {
       this.device.cpu.spend(LOOP.consoleCharacter);
-      this.key(character, run);
-      this.previous = character;
+      const inPacket = this.packet !== undefined;
+      if (inPacket) this.continuePacket(character, shell);
+      else this.key(character, shell);
+      this.previous = inPacket ? "" : character;
     }
   }
 
-  private key(character: string, run: (code: string) => void): void {
+  /** A packet begins with 3 bits of type and 13 of length. */
+  private continuePacket(character: string, shell: Shell): void {
+    const packet = this.packet + character;
+    this.packet = packet;
+    if (character === CTRL_C) this.forgetCtrlC();
+    const header = (packet.charCodeAt(0) << 8) | packet.charCodeAt(1);
+    if (packet.length < 2 + (header & 0x1fff)) return;
+    [this.packet, this.packetEndsAt] = [undefined, NEVER];
+    shell.packet(header >> 13, packet.slice(2));
+  }
+
+  private forgetCtrlC(): void {
+    this.ctrlC = false;
+    this.impatience.cancel();
+  }
+
+  private key(character: string, shell: Shell): void {
     const { editor } = this;
-    if (character === SOH && this.previous === ECHO_OFF)
-      throw new NotModelled("The console's packet transfer (DLE SOH)");
-    if (character === ECHO_OFF) this.echoOffForLine ||= editor.text === "";
+    if (character === SOH && this.previous === ECHO_OFF) {
+      this.packet = "";
+      this.packetEndsAt = this.device.clock.now + PACKET_TIMEOUT;
+      this.echoOffForLine &&= editor.text !== "";
+    } else if (character === ECHO_OFF) this.echoOffForLine ||= editor.text === "";
     else if (character === ENQUIRY && editor.text === "") this.show(`Espruino ${VERSION} ${BOARD_ID}\n`);
     else if (character === ESCAPE || character === NUL) this.escape = character === ESCAPE ? "" : undefined;
     else if (this.escape !== undefined) this.continueEscape(this.escape + character);
     else if (character === "\b" || character === "\x7f") editor.backspace();
-    else if (character === "\r" || character === "\n") this.enter(run);
+    else if (character === "\r" || character === "\n") this.enter(shell);
     else if (character >= " ") editor.insert(character);
     else if (character === "\t" && !this.echoes) editor.insert("    ");
   }
@@ -139,15 +167,16 @@ export class Console implements Terminal {
     else if (this.escape === undefined) this.editor.key(sequence);
   }
 
-  private enter(run: (code: string) => void): void {
+  private enter(shell: Shell): void {
     const code = this.editor.enter();
     if (code === undefined) return;
     if (!this.echoOffForLine) this.editor.hidden = true;
-    run(code);
+    shell.line(code);
     this.echoOffForLine = false;
   }
 
-  private send(text: string): void {
+  /** Bytes as they are. */
+  send(text: string): void {
     if (this.port === "Limbo") this.held += text;
     else if (this.port && text) this.device.transmit(this.port, text);
     if (this.port === "Limbo" && this.held.length > TRANSMIT_BUFFER_SIZE) this.follow();

@@ -147,7 +147,7 @@ export const METHODS = {
     concat: 1700,
     padStart: 1700,
     padEnd: 1700,
-    repeat: 20_000,
+    repeat: 9000,
     indexOf: 4700,
     lastIndexOf: 4700,
     includes: 4700,
@@ -159,7 +159,7 @@ export const METHODS = {
   json: { stringify: 13_000, parse: 8600 },
   /** For each piece that `split` makes, and each key that `Object.keys` and its kin list. */
   listed: 46_000,
-  filledLink: 150,
+  link: { fill: 150, repeat: 60 },
   compared: 8800,
 };
 

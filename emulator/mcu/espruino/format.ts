@@ -1,4 +1,5 @@
 import { types } from "node:util";
+import { ownKeys } from "../language/keys.ts";
 import { closureOf } from "./hooks.ts";
 import type { Interpreter } from "./interpreter.ts";
 import {
@@ -22,11 +23,12 @@ export interface Style {
   readonly bareKeys?: boolean;
   /** Only what JSON can hold. */
   readonly json?: boolean;
+  readonly pinNames?: boolean;
 }
 
 export const PRINT: Style = { pretty: true };
 export const RESULT: Style = { pretty: true, brief: true, bareKeys: true };
-export const CODE: Style = { bareKeys: true };
+export const CODE: Style = { bareKeys: true, json: true, pinNames: true };
 export const LOOSE_JSON: Style = { bareKeys: true, json: true };
 
 const GAP = " ... ";
@@ -111,8 +113,10 @@ export function format(js: Interpreter, root: unknown, style: Style): string {
       const hasText = isFunction(object.toString) && object.toString !== js.global.Object.prototype.toString;
       if (hasText && !types.isRegExp(object)) return prefix + js.global.String(object);
     }
-    const items = Object.entries(Object.getOwnPropertyDescriptors(visibleFields(object)))
-      .filter(([, field]) => field.enumerable && "value" in field)
+    const fields = visibleFields(object);
+    const items = ownKeys(fields)
+      .map((key) => [key, Object.getOwnPropertyDescriptor(fields, key) ?? {}] as const)
+      .filter(([, field]) => "value" in field)
       .filter(([, { value }]) => !json || (value !== undefined && !isFunction(value)))
       .map(([key, { value }]): [string, unknown] => {
         const bare = bareKeys && /^(\d+|[a-z_$][\w$]*)$/i.test(key);
@@ -126,7 +130,7 @@ export function format(js: Interpreter, root: unknown, style: Style): string {
       return brief && value.length > 60 ? quote(value.slice(0, 27)) + GAP + quote(value.slice(-27)) : quote(value);
     }
     if (json && (value === undefined || (typeof value === "number" && !Number.isFinite(value)))) return "null";
-    if (json && isPin(value)) return quote(String(value));
+    if (json && !style.pinNames && isPin(value)) return quote(String(value));
     if (isFunction(value)) return json ? "undefined" : functionText(value, brief);
     if (isTypedArray(value) || isArrayBuffer(value)) return writeBuffer(value, elementsOf(value) ?? []);
     if (!Array.isArray(value) && !isObject(value)) return js.global.String(value);

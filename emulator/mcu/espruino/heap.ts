@@ -6,8 +6,6 @@ import { type Callable, isArrayBuffer, isFunction, isPin } from "./values.ts";
 
 export const TOTAL_BLOCKS = 12_000;
 export const BLOCK_SIZE = 14;
-/** What the interpreter uses with no program. */
-const BASE_BLOCKS = 20;
 /** No code takes blocks faster than one in this time, except through the calls that report to `allocated`. */
 const TIME_PER_BLOCK = 25 * US;
 const LEAST_AUDIT_DELAY = 20_000 * US;
@@ -15,9 +13,10 @@ const LEAST_AUDIT_DELAY = 20_000 * US;
 /** The key under which a built-in's object or function keeps what the firmware cannot see. */
 export const HELD: unique symbol = Symbol("held");
 
-const stringBlocks = (length: number): number => 1 + Math.ceil(Math.max(0, length - 10) / 12);
-const flatBlocks = (length: number): number => 1 + Math.ceil(length / BLOCK_SIZE);
-const nameBlocks = (name: string): number => 1 + Math.ceil(Math.max(0, name.length - 4) / 12);
+const stringBlocks = (length: number): number => Math.max(1, Math.ceil(length / 10));
+const flatBlocks = (length: number): number =>
+  length < 20 ? stringBlocks(length) : 1 + Math.ceil(length / BLOCK_SIZE);
+const nameBlocks = (name: string): number => 1 + Math.ceil(Math.max(0, name.length - 4) / 10);
 
 export interface MemoryUse {
   used: number;
@@ -62,6 +61,7 @@ export class Heap {
   exhausted(): never {
     this.use.peak = TOTAL_BLOCKS;
     this.js.device.transcript.error(`Out of memory: the board has ${TOTAL_BLOCKS} variable blocks`);
+    this.js.device.console.print("OUT OF MEMORY\n");
     this.js.raise("LOW_MEMORY", "MEMORY");
     this.js.cpu.setInterrupted(true);
     throw UNWIND;
@@ -74,7 +74,7 @@ export class Heap {
     for (const scope of js.stack.scopes) census.scope(scope);
     for (const root of js.roots) census.value(root);
     census.value(extra);
-    const used = BASE_BLOCKS + census.total();
+    const used = census.total();
     use.used = Math.min(used, TOTAL_BLOCKS);
     use.peak = Math.max(use.peak, use.used);
     return used;
@@ -90,6 +90,7 @@ export class Heap {
 
 /** Longer strings are taken to be one variable wherever the same text turns up. */
 const LEAST_SHARED = 32;
+const RECORD_BLOCKS = 3;
 
 class Census {
   private blocks = 0;
@@ -149,8 +150,17 @@ class Census {
         this.value(element);
       }
     } else if (isFunction(object)) this.function(object);
+    else if (Object.getPrototypeOf(object) === Object.prototype) this.record(object);
     else if (object !== this.js.global) this.instance(object);
     this.value(Object.getOwnPropertyDescriptor(object, HELD)?.value);
+  }
+
+  /** The emulator's own note of a timer, a watch or a promise. */
+  private record(object: object): void {
+    this.blocks += RECORD_BLOCKS;
+    for (const field of Object.values(object)) {
+      if (typeof field !== "number" && !(Array.isArray(field) && field.length === 0)) this.value(field);
+    }
   }
 
   private instance(object: object): void {
@@ -159,7 +169,7 @@ class Census {
     const isClassPrototype = maker && Function.prototype.toString.call(maker.value ?? Object).startsWith("class");
     this.properties(object, isClassPrototype ? Object.getOwnPropertyNames(object) : Object.keys(object));
 
-    if (!prototype || prototype === this.js.global.Object.prototype || prototype === Object.prototype) return;
+    if (!prototype || prototype === this.js.global.Object.prototype) return;
     this.blocks += nameBlocks("__proto__");
     this.value(prototype);
   }
@@ -169,7 +179,7 @@ class Census {
     this.properties(fn, Object.keys(fn));
     if (fn.prototype && (!closure || Object.keys(fn.prototype).length > 0)) this.value(fn.prototype);
     if (!closure || closure.body === "{}") return;
-    this.blocks += closure.parameters.length + 1 + (closure.inFlash ? 1 : stringBlocks(closure.body.length));
+    this.blocks += closure.parameters.length + 1 + (closure.inFlash ? 1 : flatBlocks(closure.body.length));
     if (closure.scope) this.blocks++;
     this.scope(closure.scope);
   }

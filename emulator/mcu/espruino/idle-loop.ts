@@ -3,9 +3,9 @@ import { installApi } from "./api/install.ts";
 import { deliver } from "./api/serial.ts";
 import { LOOP } from "./costs.ts";
 import type { Device } from "./device.ts";
-import { format, RESULT } from "./format.ts";
 import { VERSION } from "./identity.ts";
 import { Interpreter, type Restart } from "./interpreter.ts";
+import { Shell } from "./shell.ts";
 import { isFunction } from "./values.ts";
 
 /** With a UART set up, the MCU wakes this often to look at it. */
@@ -14,9 +14,11 @@ const LONGEST_SLEEP = 5 * MS;
 /** The interpreter's main loop, from a boot to the next. */
 export class IdleLoop {
   js: Interpreter;
+  private shell: Shell;
 
   constructor(private readonly device: Device) {
     this.js = new Interpreter(device);
+    this.shell = new Shell(this.js);
   }
 
   boot(): void {
@@ -63,7 +65,7 @@ export class IdleLoop {
   private sleepUntil(): number {
     const { usb, serials, input, clock } = this.device;
     if (input.events.length > 0 || usb.waiting) return 0;
-    const timer = this.js.timers.nextDue();
+    const timer = Math.min(this.js.timers.nextDue(), this.device.console.packetEndsAt);
     if (usb.connected) return Math.min(timer, serials[0].nextByteAt(), serials[1].nextByteAt());
     return serials[0].isOpen || serials[1].isOpen ? Math.min(timer, clock.now + LONGEST_SLEEP) : timer;
   }
@@ -75,21 +77,9 @@ export class IdleLoop {
       if (!event) return;
       device.cpu.spend(LOOP.input);
       if ("pin" in event) js.watches.handle(event);
-      else if ("text" in event && event.port === device.console.port)
-        device.console.type(event.text, (code) => this.runLine(code));
+      else if ("text" in event && event.port === device.console.port) device.console.type(event.text, this.shell);
       else deliver(js, event);
     }
-  }
-
-  private runLine(code: string): void {
-    const { js } = this;
-    const { console } = this.device;
-    const run = (): void => {
-      const result = js.evaluate(code, "console");
-      if (console.echoes) console.show(`=${format(js, result, RESULT)}\n`);
-    };
-    if (code) js.call(run, undefined, []);
-    js.reportErrors();
   }
 
   private start(first: readonly string[], runsBootCode: boolean): void {
@@ -130,6 +120,7 @@ export class IdleLoop {
     device.cpu.resume();
     device.cpu.spend(LOOP.restart);
     this.js = new Interpreter(device);
+    this.shell = new Shell(this.js);
     if (file !== undefined) this.js.global.__FILE__ = file;
     this.start([], !resets);
     if (resets) this.greet();

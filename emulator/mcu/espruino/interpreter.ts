@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import type { SourceLine } from "../../core/clock.ts";
 import { NotModelled } from "../../core/errors.ts";
 import { FLASH_ADDRESS } from "../flash.ts";
@@ -217,8 +218,15 @@ export class Interpreter {
     }
   }
 
-  uncaught(value: unknown): void {
-    const exception = { value, message: "Uncaught error", origin: this.stack.originOf(value) };
+  /** What a built-in that handles the firmware's exceptions hands on to it. */
+  caught(error: unknown): unknown {
+    return this.realm.operators.caught(this.stack.catch(error));
+  }
+
+  uncaught(thrown: unknown): void {
+    const isUndefinedName = types.isNativeError(thrown) && thrown.name === "ReferenceError";
+    const value = isUndefinedName ? this.realm.operators.caught(thrown) : thrown;
+    const exception = { value, message: "Uncaught error", origin: this.stack.originOf(thrown) };
     if (this.exceptions.length < MOST_EXCEPTIONS) this.exceptions.push(exception);
     try {
       exception.message = `Uncaught ${this.global.String(value)}`;

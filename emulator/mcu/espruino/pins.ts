@@ -1,4 +1,6 @@
 import type { Alarm } from "../../core/clock.ts";
+import { NotModelled } from "../../core/errors.ts";
+import { MS } from "../../core/time.ts";
 import { type Bit, NEVER } from "../../core/waveform.ts";
 import { FUNCTION, type Gpio, PIN_COUNT } from "../rp2040/gpio.ts";
 import type { Device } from "./device.ts";
@@ -19,6 +21,7 @@ export type PinMode = (typeof PIN_MODES)[number];
 
 const VBUS_PIN = 24;
 const MOST_TASKS = 15;
+const LONGEST_WAIT = 320 * MS;
 /** Between two of the register writes that set a mode. */
 const GLITCH = 200;
 
@@ -139,22 +142,24 @@ export class Pins {
     return this.tasks.length > 0 ? this.tasks.findLast((task) => task.pin === pin) : undefined;
   }
 
-  /** Waits for room, if the timer's table is full. */
   schedule(task: Task): void {
-    this.waitUntil(() => this.tasks.length < MOST_TASKS);
+    // The device waits for room in its table, and then gets the times of the further edges wrong.
+    if (this.tasks.length >= MOST_TASKS)
+      throw new NotModelled(`Having more than ${MOST_TASKS} edges of pulses waiting`);
     this.insert(task);
   }
 
-  waitForTasks(): void {
-    this.waitUntil(() => this.tasks.length === 0);
+  /** False if the timer was still busy when the interpreter gave up. */
+  waitForTasks(): boolean {
+    const { clock, cpu } = this.device;
+    const deadline = clock.now + LONGEST_WAIT;
+    while (this.tasks.length > 0 && clock.now < deadline)
+      cpu.spend(Math.max(0, Math.min(this.tasks[0].at, deadline) - clock.now));
+    return this.tasks.length === 0;
   }
 
   stopPwm(pin: number): void {
     if (this.lastTask(pin)) this.setTasks(this.tasks.filter((task) => task.pin !== pin || !task.period));
-  }
-
-  private waitUntil(done: () => boolean): void {
-    while (!done()) this.device.cpu.spend(Math.max(0, this.tasks[0].at - this.device.clock.now));
   }
 
   private insert(task: Task): void {

@@ -1,10 +1,10 @@
 import { types } from "node:util";
+import { type Callable, type Fields, isObject, toInteger, toNumber } from "../language/values.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 // How Espruino's built-ins read their arguments. Values come from the firmware's realm, so `instanceof` is of no use.
 
-export type Fields = Record<string, unknown>;
-export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+export { type Callable, type Fields, isObject, toInteger, toNumber as toFloat };
 export type TypedArray = Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float64Array;
 
 /** Holds the number of a pin object. */
@@ -25,29 +25,11 @@ export function isNumeric(value: unknown): boolean {
   return typeof value === "number" || typeof value === "boolean" || isPin(value);
 }
 
-/** An object in Espruino's sense, which leaves out arrays, buffers, functions and pins. */
-export function isObject(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !isPin(value) && elementsOf(value) === undefined;
-}
-
 /** The elements of a string, array, typed array or buffer. */
 export function elementsOf(value: unknown): ArrayLike<unknown> | undefined {
   if (typeof value === "string") return bytesOf(value);
   if (Array.isArray(value) || isTypedArray(value)) return value;
   return isArrayBuffer(value) ? new Uint8Array(value) : undefined;
-}
-
-export function toInteger(value: unknown): number {
-  if (typeof value === "number") return value | 0;
-  if (typeof value === "string") return /^\s*-?(\d+\.?\d*|0x[\da-f]+|0b[01]+)$/i.test(value) ? Number(value) | 0 : 0;
-  return toFloat(value) | 0;
-}
-
-export function toFloat(value: unknown): number {
-  if (typeof value !== "object" || value === null) return isFunction(value) ? Number.NaN : Number(value);
-  if (isPin(value)) return value[PIN];
-  const elements = elementsOf(value);
-  return elements && elements.length <= 1 ? toFloat(elements[0] ?? 0) : Number.NaN;
 }
 
 export function bytesOf(text: string): Uint8Array {

@@ -82,7 +82,8 @@ export function installIo(js: Interpreter): void {
     const lengths = isNumeric(times) ? [times] : elementsOf(times);
     if (!lengths) throw js.error(`Expecting Number or Array, got ${typeName(times)}`);
     if (isNumeric(times) && !(toFloat(times) >= 0)) throw js.error("Pulse Time is less than 0 or not a number");
-    if (isNumeric(times) && toFloat(times) === 0) pins.waitForTasks();
+    if (isNumeric(times) && toFloat(times) === 0 && !pins.waitForTasks())
+      throw js.error("Timeout on Utility Timer", "InternalError");
     let at = last?.at ?? clock.now;
     Array.from(lengths, toFloat).forEach((ms, index) => {
       if (!(ms > 0)) return;

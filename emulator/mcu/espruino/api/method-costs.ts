@@ -1,6 +1,5 @@
 import { METHODS } from "../costs.ts";
 import type { Interpreter } from "../interpreter.ts";
-import { type Callable, type Fields, isFunction } from "../values.ts";
 
 /** How many elements a call went over. */
 type Count = (self: unknown, result: unknown, args: unknown[]) => number;
@@ -23,7 +22,7 @@ const COUNTS: Record<string, Count> = {
   indexOf: upToResult,
   findIndex: upToResult,
   ...Object.fromEntries(
-    "slice substr substring concat repeat padStart padEnd stringify".split(" ").map((name) => [name, ofResult]),
+    "slice substr substring concat padStart padEnd stringify".split(" ").map((name) => [name, ofResult]),
   ),
 };
 
@@ -32,14 +31,13 @@ export function installMethodCosts(js: Interpreter): void {
   const { global, cpu, heap } = js;
 
   function price(owner: object, name: string, cost: (self: unknown, result: unknown, args: unknown[]) => number): void {
-    const method = (owner as Fields)[name];
-    if (!isFunction(method)) return;
-    const priced: Callable = function (...args) {
-      const result = Reflect.apply(method, this, args);
-      cpu.spend(Math.round(cost(this, result, args)));
-      return result === this ? result : heap.allocated(result);
-    };
-    js.define(owner, { [name]: priced });
+    js.realm.wrap(owner, name, (method) =>
+      js.wrap(function (...args) {
+        const result = Reflect.apply(method, this, args);
+        cpu.spend(Math.round(cost(this, result, args)));
+        return result === this ? result : heap.allocated(result);
+      }),
+    );
   }
 
   const tables: [object, Record<string, number>][] = [
@@ -52,10 +50,11 @@ export function installMethodCosts(js: Interpreter): void {
     for (const name in table) {
       const count = COUNTS[name] ?? ofReceiver;
       const listed = name === "split" ? METHODS.listed : 0;
-      // Filling an array finds each element from its nearer end.
-      const linked = name === "fill" && table === METHODS.array ? METHODS.filledLink : 0;
+      // These two look for the end of what they are building at every step.
+      const linked = name === "repeat" || (name === "fill" && table === METHODS.array) ? METHODS.link[name] : 0;
       price(owner, name, (self, result, args) => {
-        return count(self, result, args) * (table[name] + linked * lengthOf(self)) + listed * lengthOf(result);
+        const steps = name === "repeat" ? Number(args[0]) || 0 : count(self, result, args);
+        return steps * (table[name] + linked * lengthOf(result)) + listed * lengthOf(result);
       });
     }
   }

@@ -34,7 +34,7 @@ export function installPromise(js: Interpreter): void {
     try {
       executor.call(settler.promise, resolver(settler, true, settleSoon), resolver(settler, false, settleSoon));
     } catch (error) {
-      settleSoon(settler, false, js.stack.catch(error));
+      settleSoon(settler, false, js.caught(error));
     }
     return settler.promise;
   });
@@ -69,7 +69,7 @@ export function installPromise(js: Interpreter): void {
       try {
         follow.call(value, resolver(again, true, settle), resolver(again, false, settle));
       } catch (error) {
-        settle(again, false, js.stack.catch(error));
+        settle(again, false, js.caught(error));
       }
       return;
     }
@@ -90,7 +90,7 @@ export function installPromise(js: Interpreter): void {
       try {
         if (isFunction(handler)) outcome = [true, handler.call(promise, value)];
       } catch (error) {
-        outcome = [false, js.stack.catch(error)];
+        outcome = [false, js.caught(error)];
       }
       settle(reaction.next, ...outcome);
     };

@@ -21,6 +21,16 @@ function strictJson(loose: string): string {
   });
 }
 
+export function parseLooseJson(js: Interpreter, text: string, quiet: boolean): unknown {
+  try {
+    return js.global.JSON.parse(strictJson(text));
+  } catch (error) {
+    js.stack.catch(error);
+    if (quiet) return undefined;
+    throw error;
+  }
+}
+
 /** `require("Storage")`. */
 export function storageLibrary(js: Interpreter): Record<string, Callable> {
   const { files, global, cpu } = js;
@@ -41,7 +51,8 @@ export function storageLibrary(js: Interpreter): Record<string, Callable> {
       const stored = storage.nameOf(entry);
       if ((chunked !== undefined && isChunk !== Boolean(chunked)) || (isChunk && !stored.endsWith("\x01"))) return [];
       const name = isChunk && chunked ? stored.slice(0, -1) : stored;
-      const matches = pattern === undefined || global.String.prototype.match.call(name, pattern as RegExp);
+      const matches =
+        pattern === undefined || (js.realm.operators.member(name, "match") as Callable).call(name, pattern);
       return matches ? [{ name, at: entry.at }] : [];
     });
   }
@@ -61,13 +72,7 @@ export function storageLibrary(js: Interpreter): Record<string, Callable> {
     },
     readJSON(name, quiet) {
       const text = files.read(global.String(name));
-      try {
-        return text === undefined ? undefined : global.JSON.parse(strictJson(text));
-      } catch (error) {
-        js.stack.catch(error);
-        if (quiet) return undefined;
-        throw error;
-      }
+      return text === undefined ? undefined : parseLooseJson(js, text, Boolean(quiet));
     },
     write(name, data, offset, size) {
       if (isObject(data)) return write(name, bytesOf(global.JSON.stringify(data)));
@@ -119,7 +124,8 @@ export function flashLibrary(js: Interpreter): Record<string, Callable> {
       if (data === undefined) throw js.error("Data is not defined");
       const [bytes, address] = [toBytes(js, data), toInteger(at)];
       if (bytes.length > 0 && !isSaved(address, bytes.length)) {
-        throw js.error(`jshFlashWrite: range ${hex(address)}+${bytes.length} outside saved flash`);
+        // The message really ends there: the device cannot format the length.
+        throw js.error(`jshFlashWrite: range ${hex(address)}+`);
       }
       js.cpu.spend(bytes.length * CALL.flashRead);
       js.files.storage.writeWords(address - FLASH_ADDRESS, bytes);

@@ -1,22 +1,9 @@
 import type * as ES from "estree";
+import { block, name as identifier, statement } from "../../language/nodes.ts";
 import { OPERATORS } from "../../language/realm.ts";
+import { type FunctionNode, isFunctionNode, isParsed, mapChildren, spanOf } from "../../language/tree.ts";
 import { STACK } from "../costs.ts";
-import {
-  block,
-  call,
-  declare,
-  type FunctionNode,
-  HOOKS,
-  hook,
-  hookNamed,
-  identifier,
-  isFunctionNode,
-  LOAD_HOOKS,
-  mapChildren,
-  spanOf,
-  statement,
-  walk,
-} from "./nodes.ts";
+import { call, declare, HOOKS, hook, hookNamed, LOAD_HOOKS, walk } from "./nodes.ts";
 
 /** A function's parameter names, and where its body lies in the text. */
 export type FunctionText = [parameters: string[], start: number, end: number];
@@ -36,7 +23,7 @@ export function addFrames(program: ES.Program): FunctionText[] {
       // Espruino defines a function when it gets to it, as an assignment does.
       return declare(node.id.name, visit({ ...node, type: "FunctionExpression", id: null }, depth) as ES.Expression);
     }
-    const framed = isFunctionNode(node) && node.body.type === "BlockStatement" && spanOf(node.body).start !== undefined;
+    const framed = isFunctionNode(node) && node.body.type === "BlockStatement" && isParsed(node.body);
     if (node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "eval") {
       const [code = identifier("undefined")] = node.arguments;
       node.arguments = [hook("source", visit(code, depth) as ES.Expression)];
@@ -89,7 +76,8 @@ function frame(node: FunctionNode, depth: number, functions: FunctionText[]): vo
   const variables = new Set(parameters);
   walk(body, (inner) => {
     if (inner.type === "VariableDeclaration" && (inner.kind === "var" || body.body.includes(inner))) {
-      for (const { id: name } of inner.declarations) if (name.type === "Identifier") variables.add(name.name);
+      for (const { id: name } of inner.declarations)
+        if (name.type === "Identifier" && !name.name.startsWith(OPERATORS)) variables.add(name.name);
     }
     return !isFunctionNode(inner) && !inner.type.endsWith("Expression");
   });

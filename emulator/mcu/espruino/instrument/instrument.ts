@@ -3,6 +3,7 @@ import type * as ES from "estree";
 import type { SourceLine } from "../../../core/clock.ts";
 import { LanguageDifference } from "../../language/difference.ts";
 import { applySemantics } from "../../language/semantics.ts";
+import { checkSyntax } from "../../language/syntax.ts";
 import type { Program } from "../../mcu.ts";
 import { addFrames, type FunctionText } from "./frames.ts";
 import { addTicks } from "./ticks.ts";
@@ -51,6 +52,7 @@ export function instrument(text: string, program: Program): Instrumented {
   };
   try {
     const tree = parse(text, { ecmaVersion: "latest", onToken });
+    checkSyntax(tree as ES.Program, text);
     addTicks(tree as ES.Program, { codeIn, lineAt });
     applySemantics(tree, text);
     const functions = addFrames(tree as ES.Program);

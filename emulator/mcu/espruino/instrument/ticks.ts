@@ -1,17 +1,8 @@
 import type * as ES from "estree";
+import { block, sequence, statement } from "../../language/nodes.ts";
+import { type FunctionNode, isFunctionNode, mapChildren, spanOf } from "../../language/tree.ts";
 import { BUILT_IN_MEMBERS, STACK, SYNTAX } from "../costs.ts";
-import {
-  block,
-  declaredNames,
-  type FunctionNode,
-  hook,
-  isFunctionNode,
-  mapChildren,
-  sequence,
-  spanOf,
-  statement,
-  walk,
-} from "./nodes.ts";
+import { declaredNames, hook, walk } from "./nodes.ts";
 
 /** What the pass needs to know about the text. */
 export interface Text {
