@@ -6,11 +6,13 @@ import { hostStorage, storeFile } from "../../emulator/mcu/espruino/storage.ts";
 import { FLASH_SIZE, Flash } from "../../emulator/mcu/flash.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
 import type { SimulationOptions } from "../../emulator/simulation.ts";
+import { RECORD_FILE_BYTES, SETTINGS_FILE } from "../../firmware/storage-files.ts";
 import { loadBoard } from "../board/load.ts";
 import { build } from "../build/build.ts";
 import { decodeText, detectEncoding, readInput } from "../files/read.ts";
+import { type EngineOptions, loadEngine } from "./engine.ts";
 
-export interface BootOptions {
+export interface BootOptions extends EngineOptions {
   /** Firmware to build. With neither this nor `bundle`, the flash's own program boots, or else the module firmware. */
   readonly entry?: string;
   /** A file of Espruino code, run as it is. */
@@ -53,10 +55,16 @@ export async function prepareBoot(options: BootOptions): Promise<SimulationOptio
   }
   const board = await loadBoard(options.board);
   const eeprom = await readEeprom(options.eeprom);
+  const engine = await loadEngine(options);
   // The flash file is touched only once the firmware is known to be good.
   let program = bundle ? readBundle(bundle) : entry ? await build({ entry, board, version }) : undefined;
   const flash = options.flash ? (await import("../files/flash-file.ts")).openFlashFile(options.flash) : new Flash();
-  if (!program && !blank && !holdsProgram(flash)) program = await build({ board, version });
+  const getsModuleFirmware = !program && !blank && !holdsProgram(flash);
+  if (getsModuleFirmware) program = await build({ board, version });
   if (program) storeFile(flash, ".bootcde", program.code || " ");
-  return { board, eeprom, flash, usb, seed, edgeByEdge, programs: program ? [program] : [] };
+  // As the flasher does, so that the firmware never has to write a Storage header.
+  if (getsModuleFirmware && !hostStorage(flash).find(SETTINGS_FILE)) {
+    storeFile(flash, SETTINGS_FILE, new Uint8Array(RECORD_FILE_BYTES).fill(0xff));
+  }
+  return { board, eeprom, flash, usb, seed, edgeByEdge, engine, programs: program ? [program] : [] };
 }

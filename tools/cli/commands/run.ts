@@ -82,6 +82,9 @@ export function register(program: Command): void {
     .option("--window <time..time>", "trace only this stretch, as in 500ms..510ms")
     .option("--seed <n>", "the seed of all that is random", integerFrom(0, 2 ** 32 - 1))
     .option("--edge-by-edge", "use the slow reference mode, in which every edge is an event")
+    .option("--engine <name>", "fast, or rp2040js to run the real interpreter, far slower (default: fast)")
+    .option("--uf2 <file>", "Espruino for the Pico, for rp2040js (default: $ESPRUINO_UF2)")
+    .option("--bootrom <file>", "the RP2040's boot ROM, for rp2040js (default: $RP2040_BOOTROM)")
     .option("--json", "print the report as one JSON object")
     .action(run);
 }

@@ -1,0 +1,93 @@
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import type { SourceLine } from "../../core/clock.ts";
+import type { Transcript } from "../espruino/transcript.ts";
+import type { Program } from "../mcu.ts";
+import type { ConsolePlaces } from "./console-probe.ts";
+
+const [LR, PC] = [14, 15];
+const ESCAPE = "\x1b";
+const BANNER_START = `${ESCAPE}[?7l`;
+const CURSOR_MOVES = new RegExp(`^(${ESCAPE}\\[[A-DJ]|\r)+`);
+const CONSOLE_MOVED = /^(->|<-) (USB|Serial\d|Loopback[AB]|Limbo|null)$/;
+const STACK_FRAME = /^ {4}at (?:.* \()?([^():]*):(\d+):(\d+)\)?$/;
+/** A frame is followed by its text and by a line that points into it. */
+const LINES_AFTER_FRAME = 2;
+const LONGEST_LINE = 1 << 16;
+
+/** Reads what the program prints as the interpreter prints it, without the prompt, the echo and typed lines' results. */
+export class ConsoleTap {
+  private line = "";
+  private outerSite = 0;
+  /** In the banner or a result, and then in the line end that closes it. */
+  private muted: "no" | "text" | "line end" = "no";
+  private errorBegins = false;
+  /** An error that waits for the place which its stack trace may give. */
+  private error: string | undefined;
+  private inTrace = false;
+  private linesToSkip = 0;
+
+  constructor(
+    private readonly places: ConsolePlaces,
+    private readonly ram: Uint8Array,
+    private readonly transcript: Transcript,
+    private readonly programs: readonly Program[],
+  ) {}
+
+  onCall(registers: Uint32Array): void {
+    const { places } = this;
+    const first = registers[0];
+    if (registers[PC] === places.printCharacter) this.print(String.fromCharCode(first & 0xff), registers[LR]);
+    else if (first >>> 28 === 1 && places.errorTexts.includes(first)) this.errorBegins = true;
+    this.outerSite = registers[LR];
+  }
+
+  /** Hands over an error that has no stack trace, or none yet. */
+  settle(origin?: SourceLine): void {
+    if (this.error !== undefined) this.transcript.error(this.error, origin);
+    this.error = undefined;
+  }
+
+  private print(character: string, site: number): void {
+    const { places } = this;
+    if (places.ownLineEnds.includes(this.outerSite)) this.muted = "line end";
+    else if (site === places.resultStart) this.muted = "text";
+    if (this.muted !== "no") {
+      if (this.muted === "line end" && character === "\n") [this.muted, this.line] = ["no", ""];
+    } else if (this.ram[places.promptIsHidden] === 0) {
+      this.inTrace = false;
+      this.settle();
+    } else if (character === "\n" || this.line.length > LONGEST_LINE) {
+      this.endLine(this.line.replace(CURSOR_MOVES, "").replace(/\r$/, ""));
+      this.line = character === "\n" ? "" : character;
+    } else {
+      this.line += character;
+      if (character === "l" && this.line.endsWith(BANNER_START)) this.muted = "text";
+    }
+  }
+
+  private endLine(line: string): void {
+    const frame = this.inTrace ? STACK_FRAME.exec(line) : null;
+    if (this.linesToSkip > 0) this.linesToSkip--;
+    else if (frame) {
+      this.linesToSkip = LINES_AFTER_FRAME;
+      this.settle(this.locate(frame[1], Number(frame[2]), Number(frame[3])));
+    } else if (!CONSOLE_MOVED.test(line)) {
+      if (this.errorBegins) {
+        this.settle();
+        this.error = line.replace(/^ERROR: /, "");
+        [this.errorBegins, this.inTrace] = [false, true];
+      }
+      this.transcript.write(`${line}\n`);
+    }
+  }
+
+  /** Only the boot code is known to be the first program, line for line. */
+  private locate(file: string, line: number, column: number): SourceLine | undefined {
+    const [program] = this.programs;
+    if (file !== ".bootcde" || !program) return file ? { file, line } : undefined;
+    const original = program.map
+      ? originalPositionFor(new TraceMap(program.map), { line, column: column - 1 })
+      : undefined;
+    return original?.source ? { file: original.source, line: original.line } : { file: program.name, line };
+  }
+}
