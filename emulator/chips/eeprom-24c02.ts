@@ -13,6 +13,10 @@ export interface EepromOptions {
   readonly writeTime: number;
   /** With WP high, Microchip's parts acknowledge data and drop it; ST's refuse it. */
   readonly whenProtected?: "ignore" | "nack";
+  /** Leave SDA alone, since a capture drives it. `pullsSdaLow` still says how the chip would answer. */
+  readonly listensOnly?: boolean;
+  /** Called as programming starts, with the addresses that it changes. */
+  readonly onProgram?: (addresses: number[]) => void;
 }
 
 /** From SCL's falling edge to valid data: within every maker's limits for 400 kHz. */
@@ -28,13 +32,16 @@ export class Eeprom24c02 implements Chip {
   fitted = true;
   /** The address counter. */
   pointer = 0;
+  /** When programming ends. */
+  busyUntil = 0;
+  /** What SDA is, or is about to be, held at for the next clock. */
+  pullsSdaLow = false;
   private powered = true;
   private phase: Phase = "idle";
   /** SCL's rising edges in this byte; the ninth is the acknowledgement. */
   private clocks = 0;
   private byte = 0;
   private readonly pending = new Map<number, number>();
-  private busyUntil = 0;
   private readonly sda: Driver;
 
   constructor(
@@ -60,7 +67,7 @@ export class Eeprom24c02 implements Chip {
   /** A write that the power cuts short leaves its bytes erased. */
   setPower(on: boolean): void {
     if (this.circuit.clock.now < this.busyUntil) for (const address of this.pending.keys()) this.memory[address] = 0xff;
-    [this.powered, this.phase, this.pointer, this.busyUntil] = [on, "idle", 0, 0];
+    [this.powered, this.phase, this.pointer, this.busyUntil, this.pullsSdaLow] = [on, "idle", 0, 0, false];
     this.sda.set(FLOATING);
   }
 
@@ -70,6 +77,7 @@ export class Eeprom24c02 implements Chip {
 
   private start(): void {
     [this.phase, this.clocks, this.byte] = ["control", 0, 0];
+    this.output(1);
   }
 
   /** Only a STOP in the clock that follows a data byte's acknowledgement starts programming. */
@@ -78,8 +86,10 @@ export class Eeprom24c02 implements Chip {
       if (this.writeProtected) this.pending.clear();
       for (const [address, value] of this.pending) this.memory[address] = value;
       this.busyUntil = this.circuit.clock.now + this.options.writeTime;
+      this.options.onProgram?.([...this.pending.keys()]);
     }
     this.phase = "idle";
+    this.output(1);
   }
 
   private clockRose(): void {
@@ -132,6 +142,9 @@ export class Eeprom24c02 implements Chip {
   }
 
   private output(bit: number): void {
-    this.circuit.clock.after(OUTPUT_DELAY, () => this.sda.set(bit || !this.powered ? FLOATING : 0));
+    if (this.pullsSdaLow === (bit === 0)) return;
+    this.pullsSdaLow = bit === 0;
+    if (this.options.listensOnly) return;
+    this.circuit.clock.after(OUTPUT_DELAY, () => this.sda.set(this.pullsSdaLow ? 0 : FLOATING));
   }
 }

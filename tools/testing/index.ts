@@ -6,6 +6,7 @@ export { MS, SECOND, US } from "../../emulator/core/time.ts";
 export { CONFLICT, FLOATING, type Level } from "../../emulator/core/waveform.ts";
 export type { Report } from "../../emulator/report.ts";
 export { type BootOptions, boot } from "./boot.ts";
+export { matchers, type PictureMatchOptions, type TraceMatchOptions } from "./matchers.ts";
 export type { Latch, TestBoard } from "./test-board.ts";
 export type { Time } from "./time.ts";
 export type { Edge, Trace } from "./trace.ts";

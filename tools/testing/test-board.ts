@@ -5,7 +5,7 @@ import { Failure, InputError } from "../../emulator/core/errors.ts";
 import type { Net } from "../../emulator/core/net.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
 import { formatTime, MS } from "../../emulator/core/time.ts";
-import { type Bit, FLOATING } from "../../emulator/core/waveform.ts";
+import type { Bit, FLOATING } from "../../emulator/core/waveform.ts";
 import { lightPicture } from "../../emulator/exposure.ts";
 import type { FirmwareError } from "../../emulator/mcu/mcu.ts";
 import { type Report, reportOn } from "../../emulator/report.ts";
@@ -129,11 +129,11 @@ export class TestBoard {
     return this;
   }
 
-  /** Shorts a net to ground or to the supply. Returns the function that mends it. */
-  stick(net: string, level: Bit): () => void {
-    const short = this.net(net).driver();
-    short.set(level);
-    return () => short.set(FLOATING);
+  /** Shorts a net to ground or to the supply, or with FLOATING cuts it. Returns the function that mends it. */
+  stick(net: string, level: Bit | typeof FLOATING): () => void {
+    const stuck = this.net(net);
+    stuck.force(level);
+    return () => stuck.force(undefined);
   }
 
   /** A net by its name or its pin's. */

@@ -3,6 +3,7 @@ import { InputError } from "../../emulator/core/errors.ts";
 import type { Net } from "../../emulator/core/net.ts";
 import { VcdWriter } from "../../emulator/core/vcd-writer.ts";
 import type { Level } from "../../emulator/core/waveform.ts";
+import type { Change, Recording } from "../trace/recording.ts";
 
 const MAX_EDGES = 2_000_000;
 
@@ -55,4 +56,36 @@ export class Trace {
     this.stop();
     throw new InputError(`A trace holds ${MAX_EDGES} edges at most. Stop it sooner, or leave out a clock like GSCLK.`);
   }
+}
+
+/** The trace so far as its VCD file would read: a pulse that takes no time is left out. */
+export function playBack({ nets, edges, startedAt }: Trace, name: string): Recording {
+  const signals = new Map(nets.map((net, signal) => [net.name, signal]));
+  const levels = nets.map(({ level }) => level);
+  let read = 0;
+  const takeInstant = (time: number): Change[] => {
+    const last = new Map<number, Change>();
+    for (; edges[read]?.at === time; read++) {
+      const { net, level, source } = edges[read];
+      const signal = signals.get(net) ?? 0;
+      last.set(signal, { at: time - startedAt, signal, level, source });
+    }
+    const changes = [...last.values()].filter(({ signal, level }) => level !== levels[signal]);
+    for (const { signal, level } of changes) levels[signal] = level;
+    return changes;
+  };
+  takeInstant(startedAt);
+  return {
+    name,
+    channels: nets.map((net, signal) => ({ name: net.name, scopes: [], signal })),
+    startAt: 0,
+    startLevels: [...levels],
+    next() {
+      while (read < edges.length) {
+        const changes = takeInstant(edges[read].at);
+        if (changes.length > 0) return changes;
+      }
+      return undefined;
+    },
+  };
 }

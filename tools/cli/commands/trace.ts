@@ -1,0 +1,94 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseTime } from "../../../emulator/core/time.ts";
+import { DEFAULT_BOARD, loadBoard } from "../../board/load.ts";
+import { count } from "../../run/print-report.ts";
+import { parseMappings } from "../../trace/channels.ts";
+import { type CheckOptions, checkTrace } from "../../trace/check.ts";
+import { type DiffOptions, describeDifference, diffTraces } from "../../trace/diff.ts";
+import { jsonPrinter, type Listing, listingPrinter, summaryPrinter } from "../../trace/print-check.ts";
+import type { OnProgress } from "../../trace/tokens.ts";
+import { parseRate } from "../../trace/vcd-header.ts";
+import { VcdReader } from "../../trace/vcd-reader.ts";
+import { repeatable } from "../arguments.ts";
+import { startProgress } from "../progress.ts";
+
+interface Common {
+  map?: string[];
+  json?: boolean;
+}
+
+type CheckArguments = Common & Pick<CheckOptions, "sampleRate" | "start"> & { board: string; only?: Listing };
+type DiffArguments = Common & Pick<DiffOptions, "order" | "tolerance" | "align"> & { nets?: string };
+
+function sampleRate(text: string): number {
+  const rate = parseRate(text);
+  if (rate === undefined) throw new InvalidArgumentError("Give a rate such as 24MHz.");
+  return rate;
+}
+
+function withProgress<T>(label: string, work: (onProgress: OnProgress) => T): T {
+  const progress = startProgress(label);
+  try {
+    return work(progress.update);
+  } finally {
+    progress.stop();
+  }
+}
+
+async function check(file: string, options: CheckArguments): Promise<void> {
+  const settings = { ...options, board: await loadBoard(options.board), mappings: parseMappings(options.map ?? []) };
+  const printer = options.json ? jsonPrinter() : options.only ? listingPrinter(options.only) : summaryPrinter();
+  const report = withProgress("checking", (onProgress) =>
+    checkTrace(new VcdReader(file, onProgress), settings, printer),
+  );
+  printer.finish(report);
+  process.exitCode = report.ok ? 0 : 1;
+}
+
+function diff(a: string, b: string, options: DiffArguments): void {
+  const nets = options.nets?.split(",").filter(Boolean);
+  const settings = { ...options, nets, mappings: parseMappings(options.map ?? []) };
+  const report = withProgress("comparing", (onProgress) =>
+    diffTraces([new VcdReader(a, onProgress), new VcdReader(b)], settings),
+  );
+  const { difference } = report;
+  if (options.json) console.log(JSON.stringify(report));
+  else if (!difference) console.log(`same: ${count(report.edges, "edge")} on ${count(report.nets.length, "net")}`);
+  else console.log(describeDifference(difference) + (difference.kind === "nets" ? " Use --nets or --map." : ""));
+  process.exitCode = report.same ? 0 : 1;
+}
+
+export function register(program: Command): void {
+  const trace = program.command("trace").description("check or compare VCD files from logic analysers and simulators");
+  const map = ["--map <net=channel,...>", "which channel is which net, as in SCL=D0,SDA=D1; may be repeated"] as const;
+  trace
+    .command("check")
+    .description("replay a capture into the chip models, and report violations, latched frames and EEPROM traffic")
+    .argument("<file>", "a VCD file of any size")
+    .option("--board <board>", "a built-in board, or a .ts or .json board file", DEFAULT_BOARD)
+    .option(...map, repeatable)
+    .option("--sample-rate <rate>", "as in 24MHz (default: what the file says, or else its timescale)", sampleRate)
+    .addOption(
+      new Option("--start <state>", "what the board was doing as the capture began (default: a guess)").choices([
+        "power-up",
+        "running",
+      ]),
+    )
+    .addOption(
+      new Option("--only <listing>", "print just this, in full").choices(["frames", "i2c", "eeprom"]).conflicts("json"),
+    )
+    .option("--json", "print the report as one JSON object")
+    .action(check);
+  trace
+    .command("diff")
+    .description("find the first difference between two traces")
+    .argument("<a>", "a VCD file of any size")
+    .argument("<b>", "another, in any dialect and timescale")
+    .option("--order", "compare only the order of the edges")
+    .option("--tolerance <time>", "let each edge move by up to this much, as in 5us", parseTime)
+    .option("--align", "count each trace's time from its first edge")
+    .option("--nets <names>", "compare only these nets, as in SCL,SDA")
+    .option(...map, repeatable)
+    .option("--json", "print the report as one JSON object")
+    .action(diff);
+}

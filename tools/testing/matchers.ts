@@ -1,0 +1,95 @@
+import type {} from "vitest";
+import type { Picture } from "../../emulator/core/picture.ts";
+import { encodePng } from "../pictures/png.ts";
+import { readPicture } from "../pictures/read.ts";
+import { describeViolation } from "../run/print-report.ts";
+import { describeDifference, diffTraces } from "../trace/diff.ts";
+import { VcdReader } from "../trace/vcd-reader.ts";
+import { type MatcherContext, type MatcherResult, matchGolden } from "./golden.ts";
+import { pictureDifference } from "./picture-difference.ts";
+import { TestBoard } from "./test-board.ts";
+import { nanoseconds, type Time } from "./time.ts";
+import { playBack, Trace } from "./trace.ts";
+
+/** With neither `order` nor `tolerance`, every edge has to be at its golden time. */
+export interface TraceMatchOptions {
+  /** The edges have to come in the golden order, at whatever times. */
+  readonly order?: boolean;
+  /** How far each edge may be from its golden time. */
+  readonly tolerance?: Time;
+  /** Count time from the first edge, not from the start of the trace. */
+  readonly align?: boolean;
+}
+
+export interface PictureMatchOptions {
+  /** By how much of 255 each of R, G and B may be off. Default 0. */
+  readonly tolerance?: number;
+}
+
+declare module "vitest" {
+  // biome-ignore lint/suspicious/noExplicitAny: the declaration that this merges with has that default
+  interface Matchers<T = any> {
+    /** The board has had no firmware error and no violation. */
+    toBeClean(): void;
+    /** The board has broken this rule, such as "latch-while-lit", on that chip if one is named. */
+    toHaveViolation(rule: string, chip?: string): void;
+    /** The trace is that of a VCD file, whose path is from the test file's folder. */
+    toMatchTrace(file: string, options?: TraceMatchOptions): void;
+    /** The picture is that of a PNG file, whose path is from the test file's folder. */
+    toMatchPicture(file: string, options?: PictureMatchOptions): void;
+  }
+}
+
+function problemsOf(board: unknown, matcher: string): { board: TestBoard; problems: string } {
+  if (!(board instanceof TestBoard)) throw new TypeError(`${matcher} takes the board that \`await boot()\` gives.`);
+  const { errors, violations } = board.report();
+  const lines = errors.map(({ file, line, message }) => `error${file ? ` (${file}:${line})` : ""}: ${message}`);
+  return { board, problems: [...lines, ...violations.map(describeViolation)].join("\n") };
+}
+
+function toBeClean(received: unknown): MatcherResult {
+  const { problems } = problemsOf(received, "toBeClean");
+  return { pass: !problems, message: () => problems || "Expected an error or a violation, but there is none." };
+}
+
+function toHaveViolation(received: unknown, rule: string, chip?: string): MatcherResult {
+  const { board, problems } = problemsOf(received, "toHaveViolation");
+  const pass = board.violations.some((found) => found.rule === rule && found.chip === (chip ?? found.chip));
+  const wanted = `Expected ${pass ? "no" : "a"} violation of ${rule}${chip ? ` on ${chip}` : ""}.`;
+  return {
+    pass,
+    message: () => `${wanted} ${problems ? `The board has:\n${problems}` : "The board has none at all."}`,
+  };
+}
+
+function toMatchTrace(this: MatcherContext, trace: unknown, file: string, options?: TraceMatchOptions): MatcherResult {
+  if (!(trace instanceof Trace)) throw new TypeError("toMatchTrace takes what `board.trace()` gives.");
+  const tolerance = options?.tolerance === undefined ? undefined : nanoseconds(options.tolerance);
+  const compare = (path: string): string | undefined => {
+    const golden = new VcdReader(path);
+    try {
+      const { channels, startAt, startLevels } = golden;
+      const named = { name: "golden", channels, startAt, startLevels, next: () => golden.next() };
+      const { difference } = diffTraces([named, playBack(trace, "actual")], { ...options, tolerance });
+      return difference ? describeDifference(difference) : undefined;
+    } finally {
+      golden.close();
+    }
+  };
+  return matchGolden(this, { file, contents: () => trace.toVcd(), compare });
+}
+
+function toMatchPicture(
+  this: MatcherContext,
+  received: unknown,
+  file: string,
+  options?: PictureMatchOptions,
+): MatcherResult {
+  const picture = received as Picture;
+  if (!picture?.rgb) throw new TypeError("toMatchPicture takes what `board.picture()` gives.");
+  const compare = (path: string) => pictureDifference(readPicture(path), picture, options?.tolerance ?? 0);
+  return matchGolden(this, { file, contents: () => encodePng(picture), compare });
+}
+
+/** For `expect.extend(matchers)`. */
+export const matchers = { toBeClean, toHaveViolation, toMatchTrace, toMatchPicture };

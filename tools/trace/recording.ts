@@ -1,0 +1,33 @@
+import type { SourceLine } from "../../emulator/core/clock.ts";
+import type { Level } from "../../emulator/core/waveform.ts";
+
+/** One bit of a trace. */
+export interface Channel {
+  /** A vector's bits have their index after its name: DIN0 to DIN7. */
+  readonly name: string;
+  /** The scopes that it is in, outermost first. */
+  readonly scopes: readonly string[];
+  /** Channels that are one wire under several names share this number. */
+  readonly signal: number;
+}
+
+export interface Change {
+  /** Nanoseconds. */
+  readonly at: number;
+  readonly signal: number;
+  readonly level: Level;
+  /** The line of the file, or of the firmware, that it came from. */
+  readonly source: SourceLine | undefined;
+}
+
+/** A trace that is read once, from start to end. */
+export interface Recording {
+  /** What messages call it. */
+  readonly name: string;
+  readonly channels: readonly Channel[];
+  readonly startAt: number;
+  /** By signal. */
+  readonly startLevels: ArrayLike<number>;
+  /** The changes of the next instant that has any, a signal at most once; nothing at the end. */
+  next(): readonly Change[] | undefined;
+}
