@@ -52,5 +52,9 @@ export interface Mcu extends Chip {
   pause(): void;
   /** May be called from an event, in the middle of a statement or a flash operation. */
   setPower(on: boolean): void;
+  /** Calls `listener` with each line that the program prints. */
+  onLine(listener: (line: string) => void): void;
+  /** The pin's FUNCSEL value: which peripheral has it. */
+  functionOf(pin: number): number;
   statistics(): McuStatistics;
 }

@@ -20,8 +20,10 @@ export function hasGoodCrc(bytes: Uint8Array): boolean {
 }
 
 export function withCrc(data: ByteData): Uint8Array {
-  const crc = E.CRC32(data);
-  return E.toUint8Array(data, crc, crc >> 8, crc >> 16, crc >> 24);
+  // E.CRC32 does not look inside nested arrays.
+  const bytes = E.toUint8Array(data);
+  const crc = E.CRC32(bytes);
+  return E.toUint8Array(bytes, crc, crc >> 8, crc >> 16, crc >> 24);
 }
 
 function wordAt(bytes: Uint8Array, at: number): number {

@@ -38,6 +38,7 @@ export class Display {
   private blankFellAt = LONG_AGO;
   private latchFellAt = LONG_AGO;
   private lastLitAt = LONG_AGO;
+  /** The latch that LATCH holds open, until that has been reported. */
   private open: Register | undefined;
   private latchSource: SourceLine | undefined;
   /** How many equal refresh cycles the one being replayed stands for. */
@@ -137,6 +138,7 @@ export class Display {
       register === "gray"
         ? ["latch-while-lit", "LATCH was high"]
         : ["brightness-while-lit", "The brightness latch was rewritten"];
+    this.open = undefined;
     const message = `${what} while an output was on; do it while BLANK is high`;
     this.rules.report(rule, time, source, message, this.outputs.firstChipLitAt(this.count));
   }
