@@ -123,7 +123,7 @@ function colour(code: readonly Instruction[], graph: Graph, far: Map<Register, n
   while (degrees.size > 0) {
     let [chosen, least] = [0, Number.POSITIVE_INFINITY];
     for (const [value, degree] of degrees) {
-      const price = degree < LOW.length ? -1 : cost(value) / degree;
+      const price = degree < LOW.length ? -1 : cost(value) / degree ** 2;
       if (price < least) [chosen, least] = [value, price];
       if (price < 0) break;
     }

@@ -26,7 +26,6 @@ const FOLD: Record<Binary, (a: number, b: number) => number> = {
   and: (a, b) => a & b,
   orr: (a, b) => a | b,
   eor: (a, b) => a ^ b,
-  bic: (a, b) => a & ~b,
   lsl: (a, b) => a << b,
   lsr: (a, b) => a >>> b,
   asr: (a, b) => a >> b,

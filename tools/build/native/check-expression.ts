@@ -102,6 +102,7 @@ export class ExpressionChecker {
 
   /** An expression that keeps the value, and a maker of expressions that read it again. */
   saved(value: Expression): [Expression, () => Expression] {
+    if (value.kind === "constant") return [value, () => ({ ...value })];
     const { at, type } = value;
     const variable: Variable = { kind: "variable", name: "a value" };
     return [{ kind: "set", at, type, variable, value }, () => ({ kind: "get", at, type, variable })];

@@ -42,6 +42,11 @@ interface Exit {
 const block = (body: Statement[], end?: Target): Statement => ({ kind: "block", body, end });
 const evaluate = (value: Expression): Statement => ({ kind: "evaluate", value });
 
+function givesNothing(node: Expression): boolean {
+  if (node.kind === "choose") return givesNothing(node.yes) && givesNothing(node.no);
+  return node.kind === "sequence" ? givesNothing(node.value) : node.type === "void";
+}
+
 class FunctionChecker {
   private readonly scope: Scope;
   private readonly expressions: ExpressionChecker;
@@ -132,6 +137,9 @@ class FunctionChecker {
       case "ReturnStatement": {
         const value = node.argument ? this.expressions.effect(node.argument) : undefined;
         const type = value?.type ?? "void";
+        if (value && type === "void" && !givesNothing(value)) {
+          this.module.fail(node, "This is sometimes a number and sometimes a boolean. Return one kind.");
+        }
         this.result ??= type;
         if (type !== this.result) this.module.fail(node, `This returns ${type}, but an earlier return ${this.result}.`);
         return value?.type === "void" ? block([evaluate(value), { kind: "return" }]) : { kind: "return", value };

@@ -1,4 +1,5 @@
 // Works out at build time the numbers, enums and tables that a module declares.
+import { isAbsolute } from "node:path";
 import * as t from "@babel/types";
 import { bare, type Declaration, type Module } from "./module.ts";
 import { ELEMENTS, type Element } from "./tree.ts";
@@ -110,10 +111,14 @@ function membersOf(node: t.TSEnumDeclaration, module: Module): Constant {
   return (name) => members.get(name);
 }
 
+const isKey = (key: t.Node, name: string): boolean =>
+  t.isIdentifier(key, { name }) || t.isStringLiteral(key, { value: name });
+
+/** For an object that cannot change: one that is "as const", or of a module that the build makes up. */
 function propertiesOf(node: t.Node, module: Module): Constant | undefined {
   if (!t.isObjectExpression(node)) return evaluate(node, module, NO_LOCALS);
   return (name) => {
-    const property = node.properties.findLast((each) => t.isSpreadElement(each) || t.isIdentifier(each.key, { name }));
+    const property = node.properties.findLast((each) => t.isSpreadElement(each) || isKey(each.key, name));
     return t.isObjectProperty(property, { computed: false }) ? propertiesOf(bare(property.value), module) : undefined;
   };
 }
@@ -128,7 +133,7 @@ function constantOf(declaration: Declaration | undefined): Constant | undefined 
     // A constant that is defined by itself finds this.
     known.set(declaration, undefined);
     if (t.isTSEnumDeclaration(value)) known.set(declaration, membersOf(value, module));
-    else if (isAsConst(value) && t.isObjectExpression(bare(value))) {
+    else if ((isAsConst(value) || !isAbsolute(module.file)) && t.isObjectExpression(bare(value))) {
       known.set(declaration, propertiesOf(bare(value), module));
     } else known.set(declaration, tableOf(declaration)?.values ?? evaluate(value, module, NO_LOCALS));
   }

@@ -8,7 +8,7 @@ import type { ArrayVariable } from "./tree.ts";
 
 const TWO_REGISTERS = {
   ...{ and: 0x4000, eor: 0x4040, lsl: 0x4080, lsr: 0x40c0, asr: 0x4100, ror: 0x41c0, neg: 0x4240 },
-  ...{ orr: 0x4300, mul: 0x4340, bic: 0x4380, mvn: 0x43c0, uxth: 0xb280, uxtb: 0xb2c0 },
+  ...{ orr: 0x4300, mul: 0x4340, mvn: 0x43c0, uxth: 0xb280, uxtb: 0xb2c0 },
 };
 const SHIFT_BY_IMMEDIATE: Partial<Record<Binary, number>> = { lsl: 0x0000, lsr: 0x0800, asr: 0x1000 };
 /** By the element's shift. */
@@ -22,6 +22,7 @@ const [PUSH, POP, AND_LR, AND_PC] = [0xb400, 0xbc00, 0x100, 0x100];
 const [ADD_SP, SUB_SP, LDR_SP, STR_SP] = [0xb000, 0xb080, 0x9800, 0x9000];
 const [R0_TO_R3, R4_TO_R7] = [0x0f, 0xf0];
 const SP = 13;
+const SETS_ZERO_FLAG = ["add", "sub", "mul", "and", "orr", "eor", "lsl", "lsr", "asr", "ror", "neg", "mvn"];
 
 const mov = (to: number, from: number): number => 0x4600 | ((to & 8) << 4) | (from << 3) | (to & 7);
 const movs = (to: number, value: number): number => 0x2000 | (to << 8) | value;
@@ -117,11 +118,15 @@ class Encoder {
     this.out.place(routine.label);
     this.out.emit(PUSH | AND_LR | frame.registers);
     moveStack(SUB_SP);
+    let previous: Instruction | undefined;
     for (const each of allocation.code) {
       if (each.target && this.statuses.has(each.target) && !this.faults.has(each.target)) {
         this.faults.set(each.target, false);
       }
-      this.instruction(each, frame);
+      if (each.op === "branch" && each.target && isTestedBy(previous, each))
+        this.out.branch(each.target, each.condition);
+      else this.instruction(each, frame);
+      previous = each;
       if (each.op === "jump") this.placeFaults();
     }
     moveStack(ADD_SP);
@@ -245,6 +250,12 @@ class Encoder {
       this.binary("add", to, to, to, value & 0xff);
     } else this.out.literal(to, () => value);
   }
+}
+
+/** True if the Z flag that an instruction leaves already answers the branch after it. */
+function isTestedBy(previous: Instruction | undefined, branch: Instruction & { op: "branch" }): boolean {
+  const forZero = branch.immediate === 0 && (branch.condition === "eq" || branch.condition === "ne");
+  return forZero && previous?.to === branch.from?.[0] && SETS_ZERO_FLAG.includes(previous?.op ?? "");
 }
 
 function halfwordsOf({ table = [], element: { shift } }: ArrayVariable): number[] {

@@ -4,7 +4,7 @@ import type { Element } from "./tree.ts";
 export type Register = number;
 export type Label = symbol;
 export type Condition = "eq" | "ne" | "hs" | "lo" | "vs" | "vc" | "hi" | "ls" | "ge" | "lt" | "gt" | "le";
-export type Binary = "add" | "sub" | "mul" | "and" | "orr" | "eor" | "bic" | "lsl" | "lsr" | "asr" | "ror";
+export type Binary = "add" | "sub" | "mul" | "and" | "orr" | "eor" | "lsl" | "lsr" | "asr" | "ror";
 export type Unary = "neg" | "mvn" | "uxtb" | "uxth";
 
 export type Instruction = {
@@ -39,7 +39,7 @@ export interface Routine {
 
 /** These are encoded as "rd = rd op rm", and their operands cannot be swapped. */
 export function overwritesLeft({ op, from }: Instruction): boolean {
-  return from?.length === 2 && ["bic", "lsl", "lsr", "asr", "ror"].includes(op);
+  return from?.length === 2 && ["lsl", "lsr", "asr", "ror"].includes(op);
 }
 
 export const INVERSE: Readonly<Record<Condition, Condition>> = {

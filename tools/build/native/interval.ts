@@ -12,6 +12,7 @@ export const INT32: Range = { low: -(2 ** 31), high: 2 ** 31 - 1 };
 export const UINT32: Range = { low: 0, high: 2 ** 32 - 1 };
 /** Signed or unsigned. The 32 bits of such a value are known, but not which number they stand for. */
 export const EITHER: Range = { low: INT32.low, high: UINT32.high };
+export const SAFE: Range = { low: Number.MIN_SAFE_INTEGER, high: Number.MAX_SAFE_INTEGER };
 export const BOOLEAN: Range = { low: 0, high: 1 };
 export const SHIFT_COUNT: Range = { low: 0, high: 31 };
 /** Espruino keeps the length of a typed array in 24 bits. */
@@ -63,8 +64,8 @@ function mixedBits(a: Range, b: Range): Range {
 }
 
 function quotient(a: Range, b: Range): Range {
-  if (a.low < 0 || b.low < 0) return spanning(-magnitude(a), magnitude(a));
-  return { low: 0, high: Math.floor(a.high / Math.max(1, b.low)) };
+  if (b.low < 0) return spanning(-magnitude(a), magnitude(a));
+  return spanning(0, ...[a.low, a.high].map((end) => Math.trunc(end / Math.max(1, b.low))));
 }
 
 export function rangeOfBinary(operator: Node<"binary">["operator"], a: Range, b: Range): Range {

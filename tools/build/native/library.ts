@@ -52,18 +52,18 @@ function leadingZeros(value: number): number {
 function unpack(words: Int32Array, unsignedMask: number): boolean {
   "native";
   let mask = unsignedMask | 0;
-  for (let at = 1; at < words.length; at += 2) {
-    const low = words[at - 1];
-    const high = words[at];
+  for (let at = 0; at < words.length; at += 2) {
+    const low = words[at];
+    const high = words[at + 1];
     if ((high << 1) | low) {
       const shift = 1054 - ((high << 1) >>> 21);
-      if (shift >>> 5 || low << 11) return false;
+      if (shift < 0 || shift > 31 || low << 11) return false;
       const mantissa = (high << 11) | (low >>> 21) | (1 << 31);
       let value = (mantissa >>> shift) | 0;
       if (value << shift !== mantissa) return false;
       if (high < 0) value = -value | 0;
       if ((value ^ high) < 0 && (high < 0 || !(mask & 1))) return false;
-      words[at - 1] = value;
+      words[at] = value;
     }
     mask >>= 1;
   }

@@ -48,6 +48,8 @@ const UNSIGNED: Record<Comparison, Condition> = { ...SIGNED, "<": "lo", "<=": "l
 
 const isSpan = (value: Argument): value is Span => typeof value === "object" && "base" in value;
 
+const indexesOf = ({ length }: Span): Range => ({ low: 0, high: (knownValue(length) ?? 0) - 1 });
+
 export class FunctionLowering implements Surroundings {
   readonly facts: Facts;
   private readonly variables = new Map<Variable, Operand>();
@@ -275,12 +277,12 @@ export class FunctionLowering implements Surroundings {
     }
   }
 
-  private checkedBase({ array, index, at }: Node<"load" | "store">, value: Operand): Register {
-    const span = this.span(array);
-    const { low, high, below } = this.range(index);
-    const proven = low >= 0 && (below === array || high < (knownValue(span.length) ?? 0));
+  private checkedBase(node: Node<"load" | "store">, value: Operand): Register {
+    const span = this.span(node.array);
+    // An inlined function may have been given an array of known length.
+    const proven = !this.facts.guarded.has(node) || within(this.range(node.index), indexesOf(span));
     // As an unsigned number, a negative index is too large.
-    if (!proven) this.builder.branch("hs", value, span.length, this.host.fault(Fault.Index, at));
+    if (!proven) this.builder.branch("hs", value, span.length, this.host.fault(Fault.Index, node.at));
     return this.base(span);
   }
 }

@@ -52,7 +52,7 @@ export class Module {
   constructor(
     readonly file: string,
     source: string,
-    /** Every module read so far, by path. */
+    /** Every module read so far, by path, and those that the build makes up, by name. */
     readonly loaded = new Map<string, Module>(),
   ) {
     loaded.set(file, this);
@@ -87,7 +87,7 @@ export class Module {
   }
 
   private open(specifier: string): Module | undefined {
-    if (!specifier.startsWith(".")) return undefined;
+    if (!specifier.startsWith(".")) return this.loaded.get(specifier);
     const path = resolve(dirname(this.file), specifier);
     const file = [path, path.replace(/\.js$/, ".ts"), `${path}.ts`, `${path}.js`, resolve(path, "index.ts")].find(
       (candidate) => /\.m?[jt]s$/.test(candidate) && statSync(candidate, { throwIfNoEntry: false })?.isFile(),

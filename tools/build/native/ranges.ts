@@ -11,13 +11,16 @@ import {
   type Range,
   rangeOfBinary,
   rangeOfElement,
+  SAFE,
   spanning,
   UINT32,
   union,
   widen,
   within,
 } from "./interval.ts";
+import { covers, merge, narrowed, type State } from "./state.ts";
 import {
+  type ArrayVariable,
   assigns,
   type Comparison,
   type Expression,
@@ -31,7 +34,7 @@ import {
 export interface Facts {
   /** An expression that can never run has none. */
   readonly ranges: ReadonlyMap<Expression, Range>;
-  /** Operations that must be checked at run time, for overflow or for a divisor of 0. */
+  /** Operations that must be checked at run time, for overflow, a bad index or a divisor of 0. */
   readonly guarded: ReadonlySet<Expression>;
   /** Parameters of which only the 32 bits are used, so that they may be given as signed or as unsigned. */
   readonly signless: ReadonlySet<Variable>;
@@ -40,10 +43,7 @@ export interface Facts {
 
 /** What is done with a value: it is kept, it is part of a sum that is cut to 32 bits, or it is cut at once. */
 type Use = "exact" | "wrapped" | "truncated";
-/** The variables that have a value. Undefined where no path leads. */
-type State = ReadonlyMap<Variable, Range> | undefined;
 
-const SAFE: Range = { low: Number.MIN_SAFE_INTEGER, high: Number.MAX_SAFE_INTEGER };
 const OPPOSITE = { "===": "!==", "!==": "===", "<": ">=", "<=": ">", ">": "<=", ">=": "<" } as const;
 const MIRRORED = { "===": "===", "!==": "!==", "<": ">", "<=": ">=", ">": "<", ">=": "<=" } as const;
 
@@ -64,36 +64,6 @@ export function factsOf(source: NativeFunction): Facts {
   }
   analysed.set(source, facts);
   return facts;
-}
-
-function merge(a: State, b: State, combine = union): State {
-  if (!a || !b) return a ?? b;
-  const merged = new Map<Variable, Range>();
-  for (const [variable, range] of a) {
-    const other = b.get(variable);
-    if (other) merged.set(variable, other === range ? range : combine(range, other));
-  }
-  return merged;
-}
-
-function covers(outer: State, inner: State): boolean {
-  if (!inner || !outer) return !inner;
-  return [...outer].every(([variable, range]) => {
-    const other = inner.get(variable);
-    return other && within(other, range) && (!range.below || range.below === other.below);
-  });
-}
-
-/** What is left of `range` where `range operator bound` holds. */
-function narrowed(range: Range, operator: Comparison, { low, high }: Range): Range {
-  if (operator === "!==") {
-    const step = (end: number) => (low === high && end === low ? 1 : 0);
-    return { ...range, low: range.low + step(range.low), high: range.high - step(range.high) };
-  }
-  return intersection(range, {
-    low: operator[0] === "<" ? SAFE.low : low + (operator === ">" ? 1 : 0),
-    high: operator[0] === ">" ? SAFE.high : high - (operator === "<" ? 1 : 0),
-  });
 }
 
 function fail({ at }: Pick<Expression, "at">, reason: string): never {
@@ -202,6 +172,7 @@ class Analysis implements Facts {
         [node.right, narrowed(b, MIRRORED[operator], a), node.left, MIRRORED[operator]],
       ] as const) {
         if (range.low > range.high) return undefined;
+        if (side.kind === "length") state.set(side.array, range);
         if (side.kind !== "get" || assigns(other, side.variable)) continue;
         state.set(
           side.variable,
@@ -240,16 +211,18 @@ class Analysis implements Facts {
         return node.givesOld && old ? old : range;
       }
       case "length":
-        return node.array.length === undefined ? LENGTH : spanning(node.array.length);
+        return this.lengthOf(node.array);
       case "load": {
-        this.value(node.index, "exact");
+        this.access(node, this.value(node.index, "exact"));
         const { table, element } = node.array;
         return table?.length ? table.map((value) => spanning(value)).reduce(union) : rangeOfElement(element);
       }
-      case "store":
-        this.value(node.index, "exact");
+      case "store": {
         // The value of the assignment is the one before the store, fraction and all.
-        return this.value(node.value, use);
+        const [index, value] = [this.value(node.index, "exact"), this.value(node.value, use)];
+        this.access(node, index);
+        return value;
+      }
       case "binary":
         return this.binary(node, use);
       case "abs": {
@@ -274,6 +247,29 @@ class Analysis implements Facts {
       case "call":
         return this.call(node);
     }
+  }
+
+  private lengthOf(array: ArrayVariable): Range {
+    return array.length === undefined ? (this.state?.get(array) ?? LENGTH) : spanning(array.length);
+  }
+
+  /** Code that follows an access knows that its index was good. */
+  private access(node: Node<"load" | "store">, index: Range): void {
+    const { array } = node;
+    const length = this.lengthOf(array);
+    if (index.low >= 0 && (index.below === array || index.high < length.low)) {
+      this.guarded.delete(node);
+      return;
+    }
+    this.guarded.add(node);
+    const good = intersection({ low: 0, high: length.high - 1, below: array }, index);
+    if (good.low > good.high) return;
+    const state = new Map(this.state).set(array, { ...length, low: Math.max(length.low, good.low + 1) });
+    const named = node.index.kind === "get" || (node.index.kind === "set" && !node.index.givesOld);
+    if (named && !(node.kind === "store" && assigns(node.value, node.index.variable))) {
+      state.set(node.index.variable, good);
+    }
+    this.state = state;
   }
 
   private call({ callee, values }: Node<"call">): Range {

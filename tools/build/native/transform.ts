@@ -21,8 +21,15 @@ export interface NativeOutput {
   readonly files: string[];
 }
 
-/** Undefined for a module that has no native function, or that does not parse. */
-export function compileNativeFunctions(source: string, file: string): NativeOutput | undefined {
+/**
+ * Undefined for a module that has no native function, or that does not parse.
+ * `generated` holds the source of modules that are no files, by the name that they are imported with.
+ */
+export function compileNativeFunctions(
+  source: string,
+  file: string,
+  generated: Readonly<Record<string, string>> = {},
+): NativeOutput | undefined {
   if (!/["']native["']/.test(source)) return undefined;
   let module: Module;
   try {
@@ -31,6 +38,9 @@ export function compileNativeFunctions(source: string, file: string): NativeOutp
     if (error instanceof SyntaxError) return undefined;
     throw error;
   }
+  for (const [name, text] of Object.entries(generated))
+    if (source.includes(name)) new Module(name, text, module.loaded);
+  const called = namesUsedByJavaScript(module);
   // No name of the module can be hidden by one that starts like this.
   let prefix = "$native";
   while (source.includes(prefix)) prefix += "$";
@@ -48,7 +58,8 @@ export function compileNativeFunctions(source: string, file: string): NativeOutp
     if (!checked) {
       module.fail(node, "A native function must have a name, and stand at the top level of its module. Move it there.");
     }
-    const linked = linkExpression(checked, prefix);
+    factsOf(checked);
+    const linked = called.has(checked.name) ? linkExpression(checked, prefix) : "undefined";
     if (!t.isFunctionDeclaration(node)) {
       text.overwrite(node.start ?? 0, node.end ?? 0, linked);
       return;
@@ -67,7 +78,21 @@ export function compileNativeFunctions(source: string, file: string): NativeOutp
   if (!text.hasChanged()) return undefined;
   text.appendLeft(top, `import { link as ${prefix} } from ${JSON.stringify(LINK_FILE)};`);
   const map = text.generateMap({ source: file, hires: "boundary", includeContent: true }).toString();
-  return { code: text.toString(), map, files: [...module.loaded.keys()].filter((each) => each !== file) };
+  return {
+    code: text.toString(),
+    map,
+    files: [...module.loaded.keys()].filter((each) => each !== file && !(each in generated)),
+  };
+}
+
+/** A function that only native code calls needs no entry of its own. */
+function namesUsedByJavaScript(module: Module): Set<string> {
+  const names = new Set(module.exported.values());
+  t.traverse(module.program, (node, ancestors) => {
+    if (!t.isIdentifier(node) || ancestors[ancestors.length - 1].key === "id") return;
+    if (!ancestors.some((each) => isNative(each.node))) names.add(node.name);
+  });
+  return names;
 }
 
 /**
