@@ -1,0 +1,51 @@
+import type { Command } from "commander";
+import { Failure } from "../../../emulator/core/errors.ts";
+import { DEFAULT_BOARD } from "../../board/load.ts";
+import type { FirmwareOptions } from "../../flash/firmware.ts";
+import { type Installation, installFiles } from "../../flash/install.ts";
+import { addPortOptions, noPortGiven, type PortOptions, withPort } from "../../ports/options.ts";
+
+interface Options extends PortOptions, FirmwareOptions {
+  force?: boolean;
+  json?: boolean;
+}
+
+function print({ device, written, removed, otherBootFiles, console: lines }: Installation, port: string): void {
+  console.log(`Espruino ${device.version} on ${device.board} at ${port}`);
+  for (const name of removed) console.log(`removed ${name}`);
+  for (const { name, size, crc32 } of written) {
+    console.log(`wrote ${name}: ${size} bytes, CRC ${crc32.toString(16).padStart(8, "0")} checked on the board`);
+  }
+  for (const name of otherBootFiles)
+    console.error(`warning: the board also has ${name}, which runs before the firmware`);
+  console.log(lines.length > 0 ? `Restarted. The console says:\n${lines.join("\n")}` : "Restarted.");
+}
+
+async function flash(entry: string | undefined, options: Options): Promise<void> {
+  const { port: name, force } = options;
+  if (!name) throw noPortGiven();
+  const { files, remove } = await (await import("../../flash/firmware.ts")).firmwareFiles({ ...options, entry });
+  const progress = (await import("../progress.ts")).startProgress("flashing");
+  const installation = await withPort(options, (port) =>
+    installFiles(port, files, { remove, force, onProgress: progress.update }),
+  ).finally(progress.stop);
+  const { error } = installation;
+  if (options.json) console.log(JSON.stringify({ ok: !error, port: name, ...installation }));
+  else print(installation, name);
+  if (error) throw new Failure(`The firmware is on the board, but failed as it started: ${error}`);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("flash")
+    .description("build firmware and put it on a board, over Espruino's console")
+    .argument("[entry]", "a .ts or .js file (default: the module firmware)");
+  addPortOptions(command)
+    .option("--board <board>", "a built-in board, or a .ts or .json board file", DEFAULT_BOARD)
+    .option("--key <file>", "a public key from `update keygen`: adds the loader, so that the module takes updates")
+    .option("--version <x.y.z>", "the firmware's version (default: 0.0.0)")
+    .option("--bundle <file>", "flash Espruino code as it is, in place of an entry")
+    .option("--force", "flash an Espruino that is not a Raspberry Pi Pico")
+    .option("--json", "print the result as JSON")
+    .action(flash);
+}

@@ -1,0 +1,58 @@
+import { type Exposure, lightPicture } from "../../emulator/exposure.ts";
+import type { Simulation } from "../../emulator/simulation.ts";
+import type { FromBoard, WaveRequest, Waves } from "./messages.ts";
+import { recordTrack, type Track } from "./wave-history.ts";
+
+/** How far from the left edge of the view a sought activity begins. */
+const SEEK_MARGIN = 0.1;
+
+interface History {
+  readonly tracks: Track[];
+  readonly now: number;
+}
+
+/** The recent waveforms of the MCU's pins, for any number of viewers. */
+export class Scope {
+  private readonly tracks: Track[];
+  private readonly held = new Map<number, History>();
+
+  constructor(private readonly simulation: Simulation) {
+    const { circuit, board } = simulation;
+    const named = Object.keys(board.pins).sort((a, b) => board.pins[a] - board.pins[b]);
+    const names = named.length > 0 ? named : [...circuit.nets.keys()];
+    this.tracks = names.map((name) => recordTrack(circuit.clock, circuit.net(name)));
+  }
+
+  draw(viewer: number, { end, span, columns, seek }: WaveRequest): Waves {
+    const held = end !== undefined || seek !== undefined;
+    if (!held) this.release(viewer);
+    else if (!this.held.has(viewer)) {
+      this.held.set(viewer, { tracks: this.tracks.map((track) => track.copy()), now: this.simulation.now });
+    }
+    const { tracks, now } = this.held.get(viewer) ?? { tracks: this.tracks, now: this.simulation.now };
+    const sought = tracks.find(({ name }) => name === seek)?.latestActivity(now);
+    const to = Math.max(0, Math.min(sought === undefined ? (end ?? now) : sought + span * (1 - SEEK_MARGIN), now));
+    const nets = tracks.map((track) => ({ name: track.name, columns: track.draw(to - span, to, columns, now) }));
+    return { type: "waves", end: to, span, held, nets };
+  }
+
+  release(viewer: number): void {
+    this.held.delete(viewer);
+  }
+}
+
+/** Takes one picture of the LEDs after another. It slows the emulation, so it runs only while somebody looks. */
+export class Camera {
+  private exposure: Exposure | undefined;
+
+  constructor(private readonly simulation: Simulation) {}
+
+  /** The light since the last call, if that opened the shutter. */
+  next(wanted: boolean): FromBoard | undefined {
+    const { leds } = this.simulation.board;
+    if (!leds) return undefined;
+    const light = this.exposure?.close();
+    this.exposure = wanted ? this.simulation.expose() : undefined;
+    return light && { type: "light", ...lightPicture(leds, light) };
+  }
+}
