@@ -1,3 +1,4 @@
+import { imageProblem, imageTiming, TFP_BUS_BUSY_MS } from "../../firmware/drivers/tfp74x3.ts";
 import { type Meaning, meanings, resolutionNs } from "./meanings.ts";
 import { decodeFields, FIELD_LIST, type FieldName, type Fields, hexBytes, REGISTER_BYTES } from "./registers.ts";
 import { type Finding, findErrors, findNotes, findWarnings } from "./rules.ts";
@@ -26,6 +27,8 @@ export interface DecodedImage {
   readonly notes: Finding[];
   /** t(R), the step of the timing registers at the mode's nominal clock. */
   readonly resolutionNanoseconds: number | null;
+  /** How long the module firmware gives the panel to start before it lights the LEDs. Null if it never would. */
+  readonly darkMilliseconds: number | null;
   readonly details: FieldDetail[];
 }
 
@@ -44,6 +47,7 @@ export function decodeImage(image: Uint8Array): DecodedImage {
     warnings: findWarnings(image, fields),
     notes: findNotes(fields),
     resolutionNanoseconds: resolution === undefined ? null : Number(resolution.toFixed(1)),
+    darkMilliseconds: imageProblem(image) ? null : TFP_BUS_BUSY_MS + imageTiming(image).startMs,
     details: FIELD_LIST.map(([field, { address, low, width }]) => ({
       field,
       address,

@@ -21,7 +21,7 @@ export function formatFindings({ errors, warnings }: DecodedImage): string[] {
 }
 
 export function formatImage(decoded: DecodedImage): string {
-  const { fields, details, notes, valid, resolutionNanoseconds } = decoded;
+  const { fields, details, notes, valid, resolutionNanoseconds, darkMilliseconds } = decoded;
   const bytes = decoded.registers.split(" ");
   const rows = details.map(({ field, address, bits, meaning }, index) => {
     const addresses =
@@ -43,7 +43,7 @@ export function formatImage(decoded: DecodedImage): string {
     `${resolution}t(OSC) = 100 ns at the nominal 10 MHz.`,
     ...notes.map(({ message }) => `note: ${message}`),
     ...formatFindings(decoded),
-    `A controller would ${valid ? "load" : "refuse"} this image.`,
+    `A controller would ${valid ? "load" : "refuse"} this image, and a module would keep its LEDs dark${darkMilliseconds === null ? "" : ` for at least ${darkMilliseconds} ms`}.`,
   ].join("\n");
 }
 

@@ -1,8 +1,9 @@
 // The TFP74x3's 32 registers (SLDS140B, tables 3 to 27): whole bytes first, then one table of the fields in them.
 import bin from "typed-binary";
+import { TFP_IMAGE_BYTES } from "../../firmware/drivers/tfp74x3.ts";
 import { choice, count, type Kind, STROBE_LINES, signed, YES_NO } from "./field-kinds.ts";
 
-export const REGISTER_BYTES = 32;
+export const REGISTER_BYTES = TFP_IMAGE_BYTES;
 export const AUTO_DETECT = 0xaa;
 
 const LAYOUT = bin.object({
@@ -72,7 +73,7 @@ const PRE_EMPHASIS = choice(0, 20, 40, 60);
 const FPO_MODE = choice("dc", "frame", "line", "reserved-3");
 const DELAY_MS = count(5, 5);
 
-export const FIELDS = {
+const FIELDS = {
   autoDetect: field("autoDetect", 7, 0, count(8)),
   mode: field("format1", 2, 0, choice("XGA", "SXGA", "SXGA+", "UXGA", "UXGA-FPT", "reserved-5", "QXGA", "reserved-7")),
   inputPorts: field("format1", 3, 3, choice(1, 2)),

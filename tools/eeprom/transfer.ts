@@ -1,6 +1,7 @@
 // Rewrites a module's EEPROM so that nothing is lost: the old contents are on disk before the first byte changes.
 import { existsSync } from "node:fs";
 import { Failure, InputError, messageOf } from "../../emulator/core/errors.ts";
+import { imageProblem } from "../../firmware/drivers/tfp74x3.ts";
 import { decodeImage } from "./decode.ts";
 import { hexByte, REGISTER_BYTES } from "./registers.ts";
 import { writeEepromImage } from "./write-image.ts";
@@ -11,12 +12,13 @@ export interface ModuleEeprom {
   writeEeprom(registers: Uint8Array): Promise<void>;
 }
 
-/** Throws unless a controller would load the image. */
+/** Throws unless a controller would load the image and the module would light its LEDs with it. */
 export function checkWritable(image: Uint8Array, name: string): void {
-  const { errors } = decodeImage(image);
-  if (errors.length === 0) return;
-  const cure = errors[0].field === "checksumError" ? ` If its fields are right, "pinlight eeprom build" mends it.` : "";
-  throw new Failure(`${name} was not written. ${errors[0].message}${cure}`);
+  const [error] = decodeImage(image).errors;
+  const problem = imageProblem(image);
+  if (!error && !problem) return;
+  const cure = error?.field === "checksumError" ? ' If its fields are right, "pinlight eeprom build" mends it.' : "";
+  throw new Failure(`${name} was not written. ${error?.message ?? `It has a ${problem}: choose another mode.`}${cure}`);
 }
 
 export function backupPath(asked: string | undefined): string {
@@ -41,7 +43,9 @@ export async function replaceImage(module: ModuleEeprom, image: Uint8Array, back
     held = await module.readEeprom();
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    throw new Failure(`${messageOf(error)} The EEPROM may be partly written. Its old contents are in ${backup}.`);
+    throw new Failure(
+      `${messageOf(error).replace(/\.?$/, ".")} The EEPROM may be partly written. Its old contents are in ${backup}.`,
+    );
   }
   const at = firstDifference(held);
   if (at < 0) return true;

@@ -1,7 +1,7 @@
 import { InputError } from "../../emulator/core/errors.ts";
 
 export const MAX_FILE_BYTES = 64 << 20;
-export const MAX_PIXELS = 50_000_000;
+const MAX_PIXELS = 50_000_000;
 export const MAX_FRAMES = 10_000;
 /** Of all frames together. */
 export const MAX_ANIMATION_PIXELS = 200_000_000;

@@ -8,7 +8,7 @@ import { decodeImage, diffImages } from "../../../tools/eeprom/decode.ts";
 import { formatImage } from "../../../tools/eeprom/print.ts";
 import { readEepromImage } from "../../../tools/eeprom/read-image.ts";
 import { writeEepromImage } from "../../../tools/eeprom/write-image.ts";
-import { image, SXGA, XGA } from "../../emulator/panel/rig.ts";
+import { image, SXGA, started, XGA } from "../../emulator/panel/rig.ts";
 import { scratchFolder } from "../../support/cli.ts";
 
 const anyImage = fc.oneof(
@@ -153,6 +153,20 @@ test("what show prints builds any image again, and diff sees any changed bit", (
       expect(
         diffImages(bytes, bytes.with(bit >> 3, bytes[bit >> 3] ^ (1 << (bit & 7))))[0].address,
       ).toBeLessThanOrEqual(bit >> 3);
+    }),
+  );
+});
+
+test("the table, the firmware and the chip model agree on any registers, and the firmware waits long enough", () => {
+  fc.assert(
+    fc.property(fc.noBias(fc.uint8Array({ minLength: 31, maxLength: 31 })), (registers) => {
+      // Two ports at XGA are too slow for the PLL to lock.
+      const bytes = image(registers, { 0: 0xaa, 1: registers[1] & (registers[1] & 7 ? 0xff : 0xf7) });
+      const { fields, darkMilliseconds } = decodeImage(bytes);
+      const { mode, runningAt } = started(bytes).panel.report();
+      expect(mode ?? "reserved").toBe(fields.mode.replace(/-\d$/, ""));
+      if (mode) expect(darkMilliseconds).toBeGreaterThan(1000 * (runningAt ?? Number.POSITIVE_INFINITY));
+      else expect(darkMilliseconds).toBeNull();
     }),
   );
 });

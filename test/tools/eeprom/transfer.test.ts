@@ -2,7 +2,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Failure } from "../../../emulator/core/errors.ts";
+import { Simulation } from "../../../emulator/simulation.ts";
 import { backupPath, checkWritable, replaceImage } from "../../../tools/eeprom/transfer.ts";
+import { ModuleClient } from "../../../tools/link/client.ts";
+import { emulatedPort } from "../../../tools/ports/emulated-port.ts";
+import { prepareBoot } from "../../../tools/run/boot.ts";
 import { image, SXGA, XGA } from "../../emulator/panel/rig.ts";
 import { scratchFolder } from "../../support/cli.ts";
 
@@ -50,4 +54,18 @@ test("only an image that a controller would load may be written", () => {
   expect(() => checkWritable(NEW, "a.bin")).not.toThrow();
   expect(() => checkWritable(NEW.with(31, 0), "a.bin")).toThrow(/a.bin was not written.*checksum/);
   expect(() => checkWritable(image(SXGA, { 0: 0 }), "a.bin")).toThrow("first byte");
+  expect(() => checkWritable(image(SXGA, { 1: 0x8d }), "a.bin")).toThrow("reserved");
+});
+
+test("an image written through the module firmware is the panel's after a power cut", async () => {
+  const simulation = new Simulation(await prepareBoot({ board: "backlight-sxga" }));
+  const backup = join(scratchFolder(), "old.bin");
+  await replaceImage(new ModuleClient(emulatedPort(simulation)), image(SXGA, { 1: 0x8a }), backup);
+  expect([...readFileSync(backup)]).toEqual([...NEW, ...Array(224).fill(0xff)]);
+  expect(simulation.panel.report().mode).toBe("SXGA");
+  simulation.setPower(false);
+  simulation.setPower(true);
+  simulation.run(100e6);
+  expect(simulation.panel.report()).toMatchObject({ state: "normal", mode: "SXGA+" });
+  expect(simulation.circuit.violations()).toEqual([]);
 });

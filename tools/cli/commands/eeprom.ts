@@ -3,7 +3,11 @@ import { buildImage } from "../../eeprom/build.ts";
 import { decodeImage, diffImages } from "../../eeprom/decode.ts";
 import { formatDifferences, formatFindings, formatImage } from "../../eeprom/print.ts";
 import { readEepromImage } from "../../eeprom/read-image.ts";
+import { backupPath, checkWritable, replaceImage } from "../../eeprom/transfer.ts";
 import { writeEepromImage } from "../../eeprom/write-image.ts";
+import { ModuleClient } from "../../link/client.ts";
+import { addFieldOptions, type FieldOptions, withPort } from "../../ports/options.ts";
+import { repeatable } from "../arguments.ts";
 
 interface Reporting {
   json?: boolean;
@@ -37,6 +41,28 @@ function diff(a: string, b: string, { json }: Reporting): void {
   if (!same) process.exitCode = 1;
 }
 
+async function read(options: Reporting & FieldOptions & { output: string }): Promise<void> {
+  save(options.output, await withPort(options, (port) => new ModuleClient(port, options).readEeprom()), options);
+}
+
+async function write(file: string, options: Reporting & FieldOptions & { backup?: string }): Promise<void> {
+  const image = readEepromImage(file);
+  checkWritable(image, file);
+  const backup = backupPath(options.backup);
+  const decoded = decodeImage(image);
+  if (!options.json) for (const line of formatFindings(decoded)) console.error(line);
+  const changed = await withPort(options, (port) => replaceImage(new ModuleClient(port, options), image, backup));
+  const { registers, warnings } = decoded;
+  const outcome = changed
+    ? `Wrote ${file} and read it back. The panel takes it at its next power-up.`
+    : `The EEPROM already holds ${file}.`;
+  console.log(
+    options.json
+      ? JSON.stringify({ changed, backup, registers, warnings })
+      : `${outcome} The old contents are in ${backup}.`,
+  );
+}
+
 export function register(program: Command): void {
   const eeprom = program
     .command("eeprom")
@@ -52,11 +78,7 @@ export function register(program: Command): void {
     .description("make an image, with its checksum")
     .argument("<file>", "a JSON description, an image, or ROM0 to ROM3")
     .requiredOption("-o, --output <file>", OUTPUT)
-    .option(
-      "--set <field=value>",
-      "change a field, named as show prints it; may be repeated",
-      (change, earlier: string[] = []) => [...earlier, change],
-    )
+    .option("--set <field=value>", "change a field, named as show prints it; may be repeated", repeatable)
     .option(...JSON_OPTION)
     .addHelpText(
       "after",
@@ -75,4 +97,15 @@ Examples:
     .argument("<b>", "the same")
     .option(...JSON_OPTION)
     .action(diff);
+  addFieldOptions(eeprom.command("read"))
+    .description("save all 256 bytes of a module's EEPROM, over its field port")
+    .requiredOption("-o, --output <file>", OUTPUT)
+    .option(...JSON_OPTION)
+    .action(read);
+  addFieldOptions(eeprom.command("write"))
+    .description("check an image, save the module's old one, write the 32 registers and read them back")
+    .argument("<file>", IMAGE)
+    .option("--backup <file>", "a new file for the old contents (default: the first free eeprom-backup-N.bin)")
+    .option(...JSON_OPTION)
+    .action(write);
 }

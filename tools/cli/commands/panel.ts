@@ -101,7 +101,12 @@ export function register(program: Command): void {
     .option("--de-only", "send no H-sync or V-sync")
     .option("--no-signal", "send nothing, not even a clock")
     .addOption(
-      choice("--transmitter <part>", "(default: the DS90CR563 where it can carry the link)", "ds90cr563", "ideal"),
+      choice(
+        "--transmitter <part>",
+        "the link's transmitter (default: the DS90CR563 where it fits)",
+        "ds90cr563",
+        "ideal",
+      ),
     )
     .option("--skew <ps>", "cable skew plus clock jitter", numberFrom(0, 100_000))
     .optionsGroup("Timing:")
