@@ -1,0 +1,99 @@
+// The package, the loader's files and its commands, for device and host alike. docs/updates.md describes them.
+
+export const PACKAGE_MAGIC = "PLUP";
+export const PACKAGE_FORMAT = 1;
+/** Offsets in a package's header. The signature follows it, then the body: the code, and any new key. */
+export const HEADER = {
+  format: 4,
+  flags: 5,
+  version: 6,
+  signatureBytes: 12,
+  keyBytes: 14,
+  codeBytes: 16,
+  board: 20,
+  signer: 44,
+  digest: 52,
+  end: 84,
+} as const;
+export const ROLLBACK_FLAG = 1;
+/** A key or a package is named by this many bytes from the start of its SHA-256, in hex. */
+export const ID_BYTES = 8;
+
+export const PAGE_BYTES = 4096;
+/** The most that a body may have: the longest view of flash that Espruino makes. */
+export const SLOT_BYTES = 65535;
+/** A page of padding on each side: wherever the file lies, every page that the body touches is inside it. */
+export const SLOT_FILE_BYTES = SLOT_BYTES + 1 + 2 * PAGE_BYTES;
+
+export const SLOT_FILES = ["pinlight.slot0", "pinlight.slot1"];
+/** The state as it was flashed. It counts until the first record is in STATE_FILE. */
+export const FLASHED_STATE_FILE = "pinlight.flashed";
+export const STATE_FILE = "pinlight.state";
+export const LOADER_FILE_NAMES = ["pinlight.slot0", "pinlight.slot1", FLASHED_STATE_FILE, STATE_FILE];
+export const STATE_FORMAT = 1;
+
+export const UPDATE_COMMAND = {
+  state: 0x10,
+  begin: 0x11,
+  checksum: 0x12,
+  write: 0x13,
+  install: 0x14,
+  keep: 0x15,
+} as const;
+
+/** Counted from the start of the loader. The watchdog, which can wait 8.388 s at most, comes just after. */
+export const CONFIRM_SECONDS = 8;
+
+/** What a slot holds, or is about to. */
+export interface Image {
+  readonly slot: number;
+  readonly version: string;
+  /** Null for what was flashed. */
+  readonly package: string | null;
+  readonly codeBytes: number;
+  readonly keyBytes: number;
+  /** The body's SHA-256, in base 64. */
+  readonly digest: string;
+}
+
+export type FailureReason = "threw" | "hung" | "rebooted" | "unconfirmed" | "unreached" | "power" | "damaged";
+
+export interface ImageFailure {
+  readonly version: string;
+  readonly package: string | null;
+  readonly reason: FailureReason;
+  /** The start of what it threw. */
+  readonly error?: string;
+}
+
+/** All that the loader keeps. It is stored as JSON, and changes only as a whole. */
+export interface LoaderState {
+  readonly format: number;
+  /** The trusted key's modulus, in base 64, and its id. */
+  readonly key: string;
+  readonly keyId: string;
+  /** Lower versions are refused. */
+  readonly leastVersion: string;
+  readonly current: Image;
+  /** The image before `current`, until its slot is needed. */
+  readonly previous?: Image;
+  /** An update whose signature is good. */
+  readonly next?: Image;
+  /** `next` is whole, and gets one start. */
+  readonly trial?: boolean;
+  readonly failure?: ImageFailure;
+}
+
+/** The `update` field of a module's status. */
+export interface UpdateStatus {
+  readonly format: number;
+  readonly state: "confirmed" | "restarting" | "trial" | "fallback" | "no-firmware";
+  /** Of the firmware that runs; null if none does. */
+  readonly version: string | null;
+  readonly package: string | null;
+  readonly slot: number | null;
+  readonly key: string;
+  readonly leastVersion: string;
+  /** The last image that was given up, until the next update begins. */
+  readonly failure: ImageFailure | null;
+}

@@ -1,0 +1,70 @@
+// Decides whether a package's header and signature are to be trusted.
+import { BOARD_NAME } from "pinlight:board";
+import {
+  HEADER,
+  ID_BYTES,
+  type Image,
+  type LoaderState,
+  PACKAGE_FORMAT,
+  PACKAGE_MAGIC,
+  ROLLBACK_FLAG,
+  SLOT_BYTES,
+} from "./format.ts";
+import { sha256 } from "./sha256.ts";
+import { verifySignature } from "./signature.ts";
+
+export function demand(met: unknown, problem: string): asserts met {
+  if (!met) throw new Error(problem);
+}
+
+export function shortAt(bytes: Uint8Array, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8);
+}
+
+export function idAt(bytes: Uint8Array, from: number): string {
+  let id = "";
+  for (let at = from; at < from + ID_BYTES; at++) id += (256 + bytes[at]).toString(16).substring(1);
+  return id;
+}
+
+export function idOf(bytes: Uint8Array): string {
+  return idAt(sha256(bytes), 0);
+}
+
+function isLower(version: number[], other: string): boolean {
+  const parts = other.split(".");
+  for (let at = 0; at < 3; at++) if (version[at] !== +parts[at]) return version[at] < +parts[at];
+  return false;
+}
+
+/** The image that `manifest` announces for `slot`. Throws the reason if it is refused. */
+export function checkManifest(manifest: Uint8Array, state: LoaderState, slot: number): Image {
+  demand(manifest.length > HEADER.end && E.toString(manifest.subarray(0, 4)) === PACKAGE_MAGIC, "that is no package");
+  const format = manifest[HEADER.format];
+  demand(format === PACKAGE_FORMAT, `the package has format ${format}, and the loader knows only ${PACKAGE_FORMAT}`);
+  const signer = idAt(manifest, HEADER.signer);
+  demand(
+    signer === state.keyId,
+    `the package is signed with another key (${signer}) than the module's (${state.keyId})`,
+  );
+  demand(
+    verifySignature(E.toUint8Array(atob(state.key)), manifest.subarray(HEADER.end), manifest.subarray(0, HEADER.end)),
+    "the signature is wrong: the package was changed after it was signed",
+  );
+
+  const board = E.toString(manifest.subarray(HEADER.board, HEADER.signer)).split("\0")[0];
+  demand(board === BOARD_NAME, `the package is for another board (${board}) than this one (${BOARD_NAME})`);
+  const parts = [0, 2, 4].map((at) => shortAt(manifest, HEADER.version + at));
+  const version = parts.join(".");
+  demand(
+    manifest[HEADER.flags] & ROLLBACK_FLAG || !isLower(parts, state.leastVersion),
+    `version ${version} is lower than the module's ${state.leastVersion}; pack it with --rollback to go back`,
+  );
+  const codeBytes = shortAt(manifest, HEADER.codeBytes) + 65536 * shortAt(manifest, HEADER.codeBytes + 2);
+  const keyBytes = shortAt(manifest, HEADER.keyBytes);
+  const size = codeBytes + keyBytes;
+  demand(size <= SLOT_BYTES, `the package is too large: ${size} bytes, and a slot holds ${SLOT_BYTES}`);
+  demand(codeBytes > 0, "the package holds no code");
+  const digest = btoa(manifest.subarray(HEADER.digest, HEADER.end));
+  return { slot, version, package: idOf(manifest), codeBytes, keyBytes, digest };
+}

@@ -1,0 +1,60 @@
+import { loadRecord, saveRecord } from "../drivers/record-store.ts";
+import {
+  type FailureReason,
+  FLASHED_STATE_FILE,
+  type Image,
+  type LoaderState,
+  STATE_FILE,
+  type UpdateStatus,
+} from "./format.ts";
+
+const LONGEST_ERROR = 120;
+
+export let state: LoaderState;
+/** What this start of the loader runs. */
+export const boot: { image: Image | undefined; onTrial: boolean } = { image: undefined, onTrial: false };
+
+export function loadState(): void {
+  const record = loadRecord(STATE_FILE);
+  state = JSON.parse(record ? E.toString(record) : (require("Storage").read(FLASHED_STATE_FILE) as string));
+}
+
+/** A power cut leaves all of `changes` or none. An undefined field is dropped. */
+export function changeState(changes: Partial<LoaderState>): void {
+  const changed = Object.assign({}, state, changes);
+  const text = JSON.stringify(changed);
+  // Firmware that fails at every start must not wear the flash out.
+  if (text !== JSON.stringify(state)) saveRecord(STATE_FILE, E.toUint8Array(text));
+  state = changed;
+}
+
+/** Notes why an image was given up, and ends any trial. It never throws: the module must go on all the same. */
+export function recordFailure(image: Image, reason: FailureReason, thrown?: unknown): void {
+  try {
+    const error = reason === "threw" ? `${thrown}`.substring(0, LONGEST_ERROR).replace(/[^ -~]/g, "?") : undefined;
+    console.log(`Loader: firmware ${image.version} is given up (${reason})${error ? `: ${error}` : ""}`);
+    changeState({ trial: undefined, failure: { version: image.version, package: image.package, reason, error } });
+  } catch {
+    state = Object.assign({}, state, { trial: undefined });
+  }
+}
+
+function describeBoot({ image, onTrial }: typeof boot): UpdateStatus["state"] {
+  if (state.trial) return onTrial ? "trial" : "restarting";
+  if (!image) return "no-firmware";
+  return image.slot === state.current.slot ? "confirmed" : "fallback";
+}
+
+export function updateStatus(): UpdateStatus {
+  const { image } = boot;
+  return {
+    format: state.format,
+    state: describeBoot(boot),
+    version: image ? image.version : null,
+    package: image ? image.package : null,
+    slot: image ? image.slot : null,
+    key: state.keyId,
+    leastVersion: state.leastVersion,
+    failure: state.failure ?? null,
+  };
+}

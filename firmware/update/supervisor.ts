@@ -1,0 +1,168 @@
+// Chooses the image to start, and watches it until it has confirmed that it is healthy.
+import { stopWatchdog } from "../drivers/rp2040.ts";
+import { CONFIRM_SECONDS, type FailureReason, type Image } from "./format.ts";
+import { idOf } from "./manifest.ts";
+import { bytesOf, isWhole, readSlot } from "./slots.ts";
+import { boot, changeState, recordFailure, state } from "./state.ts";
+
+const WATCHDOG_CTRL = 0x40058000;
+const WATCHDOG_TRIGGER = 1 << 31;
+const LONGEST_WATCHDOG_SECONDS = 8.38;
+
+// The watchdog's SCRATCH0 to 2 outlive a reboot, a power cut clears them, and writing them wears nothing.
+const NOTE = 0x4005800c;
+/** For each slot, the starts in a row that did not last. */
+const FAILED_STARTS = 0x40058010;
+const NOTES = { tryNext: 0x504c0001, running: 0x504c0002, rebooting: 0x504c0003 } as const;
+const MOST_FAILED_STARTS = 2;
+/** A start has lasted once the firmware has run this long after confirming: enough for a host to get a word in. */
+const LASTING_MS = 5000;
+
+let healthy = false;
+let reached = false;
+/** Until the firmware has proved itself, nothing feeds the watchdog. */
+let watching = false;
+let rebooting = false;
+let releaseWatchdog: () => void;
+
+function setFailedStarts(slot: number, count: number): void {
+  poke32(FAILED_STARTS + 4 * slot, count);
+}
+
+function takeWatchdog(): void {
+  const enable = E.enableWatchdog;
+  const kick = E.kickWatchdog;
+  enable(LONGEST_WATCHDOG_SECONDS, false);
+  watching = true;
+  releaseWatchdog = () => enable(LONGEST_WATCHDOG_SECONDS, true);
+  E.enableWatchdog = (seconds, automatic) => {
+    releaseWatchdog = () => enable(seconds, automatic);
+    if (!watching) releaseWatchdog();
+  };
+  E.kickWatchdog = () => watching || kick();
+}
+
+function stopWatching(): void {
+  watching = false;
+  releaseWatchdog();
+}
+
+function onKill(): void {
+  if (boot.onTrial) {
+    poke32(NOTE, NOTES.rebooting);
+    // After reset() the loader would not run again, so any end of a trial is made a reboot.
+    poke32(WATCHDOG_CTRL, WATCHDOG_TRIGGER);
+  } else if (rebooting) {
+    if (!state.trial) poke32(NOTE, NOTES.rebooting);
+  } else {
+    // Someone at the console, such as the flasher, is taking over.
+    poke32(NOTE, [0, 0, 0]);
+    stopWatchdog();
+  }
+}
+
+/** Gives up the running image. Only a reboot is sure to stop its DMA and its timers. */
+function giveUp(reason: FailureReason, thrown?: unknown): void {
+  const image = boot.image as Image;
+  recordFailure(image, reason, thrown);
+  if (!boot.onTrial) setFailedStarts(image.slot, MOST_FAILED_STARTS + 1);
+  E.reboot();
+}
+
+export function onThrow(thrown: unknown): void {
+  giveUp("threw", thrown);
+}
+
+/** What ended the last start, if the loader did not. */
+function reasonFrom(note: number): FailureReason {
+  return note === NOTES.running ? "hung" : note === NOTES.rebooting ? "rebooted" : "power";
+}
+
+function mayStart(image: Image, note: number): boolean {
+  const failed = peek32(FAILED_STARTS + 4 * image.slot);
+  if (failed === MOST_FAILED_STARTS) recordFailure(image, reasonFrom(note));
+  if (failed < MOST_FAILED_STARTS) {
+    if (isWhole(image)) {
+      setFailedStarts(image.slot, failed + 1);
+      return true;
+    }
+    // Where both are damaged, the newer is the one to report.
+    if (image === state.current) recordFailure(image, "damaged");
+  }
+  setFailedStarts(image.slot, MOST_FAILED_STARTS + 1);
+  return false;
+}
+
+function chooseImage(): Image | undefined {
+  const note = peek32(NOTE);
+  poke32(NOTE, NOTES.running);
+  const { current, previous, next } = state;
+  if (state.trial && next) {
+    boot.onTrial = note === NOTES.tryNext && isWhole(next);
+    if (boot.onTrial) return next;
+    recordFailure(next, note === NOTES.tryNext ? "damaged" : reasonFrom(note));
+  }
+  if (mayStart(current, note)) return current;
+  return previous && mayStart(previous, note) ? previous : undefined;
+}
+
+/** Sets `boot`, and returns the code to run, if any image is good. */
+export function supervise(): string | undefined {
+  takeWatchdog();
+  setTimeout(() => {
+    if (watching) giveUp(healthy ? "unreached" : "unconfirmed");
+  }, CONFIRM_SECONDS * 1000);
+  const reboot = E.reboot;
+  E.reboot = () => {
+    rebooting = true;
+    reboot();
+  };
+  E.on("kill", onKill);
+  const image = chooseImage();
+  boot.image = image;
+  if (boot.onTrial) process.on("uncaughtException", onThrow);
+  if (!image) stopWatching();
+  return image && readSlot(image.slot, 0, image.codeBytes);
+}
+
+function keepImage(image: Image): void {
+  const newKey = image.keyBytes ? readSlot(image.slot, image.codeBytes, image.keyBytes) : undefined;
+  changeState({
+    key: newKey ? btoa(newKey) : state.key,
+    keyId: newKey ? idOf(bytesOf(newKey)) : state.keyId,
+    leastVersion: image.version,
+    current: image,
+    previous: state.current,
+    next: undefined,
+    trial: undefined,
+  });
+  boot.onTrial = false;
+  setFailedStarts(image.slot, 1);
+  process.removeListener("uncaughtException", onThrow);
+}
+
+function judge(): void {
+  const { image, onTrial } = boot;
+  if (!image || !watching || !healthy || (onTrial && !reached)) return;
+  if (onTrial) keepImage(image);
+  stopWatching();
+  setTimeout(() => setFailedStarts(image.slot, 0), LASTING_MS);
+}
+
+export function confirm(): void {
+  healthy = true;
+  judge();
+}
+
+/** A host has heard the image on trial and is heard by it, so the image can be replaced in its turn. */
+export function noteReached(): void {
+  reached = true;
+  judge();
+}
+
+export function rebootIntoTrial(afterMs: number): void {
+  poke32(NOTE, NOTES.tryNext);
+  // This reboot is no fault of the running image.
+  if (boot.image) setFailedStarts(boot.image.slot, 0);
+  setTimeout(() => E.reboot(), afterMs);
+}
