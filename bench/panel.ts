@@ -30,13 +30,14 @@ export async function run(): Promise<void> {
     },
     () => viewGlass(panel.expose(picture)),
   ];
-  // Taking turns, and keeping each job's best time, evens out whatever else the machine does.
+  // Taking turns, and keeping each job's least CPU time, evens out whatever else the machine does.
   const best = jobs.map(() => Number.POSITIVE_INFINITY);
   for (let round = 0; round < ROUNDS; round++) {
     jobs.forEach((job, index) => {
-      const start = performance.now();
+      const start = process.cpuUsage();
       job();
-      best[index] = Math.min(best[index], performance.now() - start);
+      const { user, system } = process.cpuUsage(start);
+      best[index] = Math.min(best[index], (user + system) / 1000);
     });
   }
   const [plain, one, both] = best;
