@@ -90,8 +90,8 @@ export class Device {
   }
 
   wake(): void {
-    if (this.wakeAt <= this.clock.now) return;
-    this.wakeAt = this.clock.now;
+    if (this.wakeAt === 0) return;
+    this.wakeAt = 0;
     this.clock.interrupt();
   }
 

@@ -68,6 +68,10 @@ export class Espruino implements Mcu {
     device.halt();
   }
 
+  functionOf(pin: number): number {
+    return this.device.hardware.gpio.functionOf(pin);
+  }
+
   statistics(): McuStatistics {
     const { hardware, memoryUse, busySince } = this.device;
     hardware.settle();

@@ -48,7 +48,7 @@ export class Heap {
 
   /** A string was appended to, by an amount that is not known. */
   grown(text: string): void {
-    if (stringBlocks(text.length) > this.credit) this.audit();
+    if (stringBlocks(text.length) > this.credit) this.audit(text);
   }
 
   readonly audit = (extra?: unknown): void => {

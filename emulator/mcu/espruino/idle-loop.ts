@@ -1,4 +1,5 @@
 import { MS } from "../../core/time.ts";
+import { NEVER } from "../../core/waveform.ts";
 import { installApi } from "./api/install.ts";
 import { deliver } from "./api/serial.ts";
 import { LOOP } from "./costs.ts";
@@ -37,6 +38,8 @@ export class IdleLoop {
   pass(): void {
     const { js, device } = this;
     const { input, console, watchdog } = device;
+    // Anything that wakes the device from here on asks for another pass.
+    device.wakeAt = NEVER;
     if (device.kicksWatchdogWhenIdle) watchdog.kick();
     device.cpu.spend(LOOP.pass);
     this.poll();
@@ -49,7 +52,8 @@ export class IdleLoop {
     input.overflowed = false;
     this.js.reportErrors();
     console.prompt();
-    device.wakeAt = busy || this.js !== js || js.jobs.length > 0 ? 0 : this.sleepUntil();
+    if (busy || this.js !== js || js.jobs.length > 0) device.wakeAt = 0;
+    else if (device.wakeAt > 0) device.wakeAt = this.sleepUntil();
     if (device.kicksWatchdogWhenIdle) watchdog.hold();
   }
 

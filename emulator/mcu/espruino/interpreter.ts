@@ -29,6 +29,9 @@ export const ERROR_FLAGS = ["FIFO_FULL", "BUFFER_FULL", "CALLBACK", "LOW_MEMORY"
 export type ErrorFlag = (typeof ERROR_FLAGS)[number];
 
 const MOST_EXCEPTIONS = 100;
+/** Left alone, Bun lets thousands of dead realms pile up, at 300 KiB each. */
+const REALMS_PER_COLLECTION = 200;
+let realmsMade = 0;
 
 /** What `reset()` or `load()` asked for. */
 export interface Restart {
@@ -65,6 +68,7 @@ export class Interpreter {
   private interruption: string | undefined;
 
   constructor(readonly device: Device) {
+    if (++realmsMade % REALMS_PER_COLLECTION === 0) globalThis.Bun?.gc(true);
     this.cpu = device.cpu;
     this.realm = createRealm({ now: () => device.systemTime() * 1000, random: () => device.random() / 2 ** 32 });
     this.global = this.realm.global as Globals;

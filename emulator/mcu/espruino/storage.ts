@@ -142,6 +142,7 @@ export class Storage {
     const stream = new Uint8Array(FLASH_SIZE);
     let taken = 0;
     let written = 0;
+    let shown = 0;
     const take = (offset: number, length: number): void => {
       stream.set(this.bytes.subarray(offset, offset + length), taken);
       taken += length;
@@ -167,6 +168,9 @@ export class Storage {
         take(at, length);
         at += length;
       }
+      const progress = (entry.at - from) >> 14;
+      if (progress !== shown) this.host.print?.(`\b${"/-\\|"[progress & 3]}`);
+      shown = progress;
     }
     drain(FLASH_SIZE);
     const end = endOf(entries[entries.length - 1]);

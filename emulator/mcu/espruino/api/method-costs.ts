@@ -34,8 +34,9 @@ export function installMethodCosts(js: Interpreter): void {
     js.realm.wrap(owner, name, (method) =>
       js.wrap(function (...args) {
         const result = Reflect.apply(method, this, args);
+        if (result !== this) heap.allocated(result);
         cpu.spend(Math.round(cost(this, result, args)));
-        return result === this ? result : heap.allocated(result);
+        return result;
       }),
     );
   }
