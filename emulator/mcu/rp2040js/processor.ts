@@ -1,7 +1,6 @@
 import type { Circuit } from "../../core/circuit.ts";
 import { DeviceFault } from "../../core/errors.ts";
 import type { Steps } from "../../core/i2c-master.ts";
-import { NEVER } from "../../core/waveform.ts";
 import { FLASH_ADDRESS, FLASH_SIZE, type Flash, PROGRAM_SIZE, SECTOR_SIZE } from "../flash.ts";
 import { hex } from "../rp2040/peripheral.ts";
 import { cycleTime } from "./block.ts";
@@ -11,6 +10,7 @@ import type { Pad } from "./pads.ts";
 import { Sequencer } from "./sequencer.ts";
 
 const AREA = FLASH_ADDRESS - XIP_BASE;
+const RAM_BASE = 0x20000000;
 const ROM_TABLE_POINTER = 0x14;
 const [LR, PC] = [14, 15];
 
@@ -66,9 +66,21 @@ export class Processor {
       if (asleep && this.dueAt < next) this.dueAt += Math.ceil((next - this.dueAt) / this.cycle) * this.cycle;
       if (next === time) return;
       if (asleep || this.leaving) continue;
-      if (!core.waiting) this.dueAt = next + core.executeInstruction() * this.cycle;
+      if (!core.waiting) this.runInstructions(time);
       else if (core.checkForInterrupts()) core.waiting = false;
     }
+  }
+
+  /** Runs one instruction, and more until an event is due. */
+  private runInstructions(time: number): void {
+    const { clock } = this.circuit;
+    const { core } = this.hardware.mcu;
+    let { now } = clock;
+    do {
+      clock.now = now;
+      now += core.executeInstruction() * this.cycle;
+    } while (now < clock.nextAt && now < time && !core.waiting && !this.leaving);
+    this.dueAt = now;
   }
 
   leave(): void {
@@ -77,7 +89,6 @@ export class Processor {
 
   stop(): void {
     this.leave();
-    this.dueAt = NEVER;
     this.stopMirroring();
     this.hardware.stop();
   }
@@ -135,11 +146,21 @@ export class Processor {
       if (address >>> 26 === XIP_BASE >>> 26) throw new DeviceFault(`${hex(address)} is flash, which is read-only`);
       return address >>> 0 >= BOOTROM_SIZE;
     };
-    core.writeUint32 = (address, value) => lands(address, 4) && mcu.writeUint32(address, value);
+    // Words of RAM take a short cut past rp2040js's address decoding.
+    const ram = new Uint32Array(mcu.sram.buffer);
+    const isRamWord = (address: number): boolean => (address - RAM_BASE) >>> 2 < ram.length && (address & 3) === 0;
+    core.readUint32 = (address) => (isRamWord(address) ? ram[(address - RAM_BASE) >> 2] : mcu.readUint32(address));
+    core.writeUint32 = (address, value) => {
+      if (isRamWord(address)) ram[(address - RAM_BASE) >> 2] = value;
+      else if (lands(address, 4)) mcu.writeUint32(address, value);
+    };
     core.writeUint16 = (address, value) => lands(address, 2) && mcu.writeUint16(address, value);
     core.writeUint8 = (address, value) => lands(address, 1) && mcu.writeUint8(address, value);
-    core.readUint16 = (address) =>
-      address & 1 ? fault(`a 2-byte load at ${hex(address)} is not aligned`) : mcu.readUint16(address);
+    const { flash16 } = mcu;
+    core.readUint16 = (address) => {
+      if (address & 1) fault(`a 2-byte load at ${hex(address)} is not aligned`);
+      return address >>> 24 === XIP_BASE >>> 24 ? flash16[(address - XIP_BASE) >> 1] : mcu.readUint16(address);
+    };
     mcu.onBreak = () => fault("a breakpoint or an undefined instruction, as after a panic");
   }
 }

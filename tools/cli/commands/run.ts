@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { InputError } from "../../../emulator/core/errors.ts";
 import { parseTime, SECOND } from "../../../emulator/core/time.ts";
 import { reportOn } from "../../../emulator/report.ts";
@@ -20,6 +20,7 @@ interface Options extends BootOptions {
   vcd?: string;
   nets?: string;
   window?: string;
+  compare?: boolean;
   json?: boolean;
 }
 
@@ -33,8 +34,21 @@ async function showProgress({ circuit: { clock } }: Simulation, duration: number
   return progress.stop;
 }
 
+async function compare(entry: string | undefined, options: Options): Promise<void> {
+  const boot = await prepareBoot({ ...options, entry, engine: "rp2040js" });
+  const script = await readScript(options, boot.board);
+  const { compareEngines, printComparison } = await import("../../run/compare.ts");
+  const started = performance.now();
+  const report = await compareEngines(boot, script, process.stderr.isTTY ? showProgress : undefined);
+  const wallSeconds = Math.round(performance.now() - started) / 1000;
+  if (options.json) console.log(JSON.stringify({ ...report, wallSeconds }));
+  else printComparison(report, wallSeconds);
+  process.exitCode = report.ok ? 0 : 1;
+}
+
 async function run(entry: string | undefined, options: Options): Promise<void> {
   if (!options.vcd && (options.nets || options.window)) throw new InputError("--nets and --window need --vcd FILE.");
+  if (options.compare) return compare(entry, options);
   const boot = await prepareBoot({ ...options, entry });
   const script = await readScript(options, boot.board);
   const started = performance.now();
@@ -85,6 +99,13 @@ export function register(program: Command): void {
     .option("--engine <name>", "fast, or rp2040js to run the real interpreter, far slower (default: fast)")
     .option("--uf2 <file>", "Espruino for the Pico, for rp2040js (default: $ESPRUINO_UF2)")
     .option("--bootrom <file>", "the RP2040's boot ROM, for rp2040js (default: $RP2040_BOOTROM)")
+    .addOption(
+      new Option("--compare", "run both engines, and report the first difference in what they do").conflicts([
+        "vcd",
+        "png",
+        "uartOut",
+      ]),
+    )
     .option("--json", "print the report as one JSON object")
     .action(run);
 }

@@ -1,0 +1,150 @@
+import { DIN_NETS, rowNets } from "../../emulator/board/resolve.ts";
+import type { Net } from "../../emulator/core/net.ts";
+import type { Level } from "../../emulator/core/waveform.ts";
+import { FUNCTION, PIN_COUNT } from "../../emulator/mcu/rp2040/gpio.ts";
+import type { Simulation } from "../../emulator/simulation.ts";
+import { hex } from "../trace/i2c-decoder.ts";
+import { decodeI2c, type Note, PwmMeter } from "./compare-meters.ts";
+
+export const KINDS = ["frames", "console", "bus", "pwm", "edges"] as const;
+export type Kind = (typeof KINDS)[number];
+
+/** Things of one kind whose order both engines must keep. How two streams interleave is a matter of timing. */
+export interface Stream {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly texts: string[];
+  readonly times: number[];
+}
+
+/** A stream that is this long takes no more. */
+export const LONGEST_STREAM = 1_000_000;
+/** Nets that the MCU only listens to. */
+const INPUTS = ["RX", "DOWN"];
+
+const hexOf = (byte: number): string => (byte < 0 ? "??" : hex(byte));
+const wordsOf = (bytes: Int16Array): string => Array.from(bytes, hexOf).join(" ");
+
+function bitsOf(nets: readonly Net[]): number {
+  return nets.reduce((bits, net, bit) => bits | (Number(net.level === 1) << bit), 0);
+}
+
+/** Writes down what a board does, in terms that do not depend on how long its code takes. */
+export class Recording {
+  private readonly streams = new Map<string, Stream>();
+  private readonly meters: PwmMeter[] = [];
+
+  constructor(private readonly simulation: Simulation) {
+    const { circuit, board, mcu, field } = simulation;
+    const { clock } = circuit;
+    const pins = Array.from({ length: PIN_COUNT }, (_, pin) =>
+      circuit.net(Object.keys(board.pins).find((name) => board.pins[name] === pin) ?? `D${pin}`),
+    );
+    const [print, send] = [this.stream("console", "console lines"), this.stream("bus", "bytes on TX")];
+    mcu.onLine((line) => print(line, clock.now));
+    field.onData((bytes) => {
+      if (mcu.functionOf(board.pins.TX ?? 0) === FUNCTION.UART) for (const byte of bytes) send(hexOf(byte), clock.now);
+    });
+    this.watchLeds();
+    pins.forEach((net, pin) => {
+      const isPwm = (): boolean => mcu.functionOf(pin) === FUNCTION.PWM;
+      this.meters.push(new PwmMeter(clock, net, isPwm, this.stream("pwm", `PWM on ${net.name}`)));
+      if (!INPUTS.includes(net.name)) this.watchPin(net, pin);
+      if (pin % 2 === 0) this.watchI2c(net, pins[pin + 1], pin);
+    });
+  }
+
+  /** By name. */
+  close(): ReadonlyMap<string, Stream> {
+    this.simulation.leds?.settle();
+    for (const meter of this.meters) meter.settle();
+    return this.streams;
+  }
+
+  private stream(kind: Kind, name: string): Note {
+    const stream = this.streams.get(name) ?? { kind, name, texts: [], times: [] };
+    this.streams.set(name, stream);
+    return (text, at) => {
+      if (stream.texts.length < LONGEST_STREAM) stream.times[stream.texts.push(text) - 1] = at;
+    };
+  }
+
+  /** How often the same bytes are latched again is a matter of timing, so only changes count. */
+  private changes(name: string): (bytes: Int16Array, at: number) => void {
+    const note = this.stream("frames", name);
+    let last: Int16Array | undefined;
+    return (bytes, at) => {
+      if (last?.length === bytes.length && bytes.every((byte, index) => byte === last?.[index])) return;
+      last = bytes.slice();
+      note(wordsOf(bytes), at);
+    };
+  }
+
+  private watchLeds(): void {
+    const { leds, board, circuit } = this.simulation;
+    if (!leds || !board.leds) return;
+    const { clock } = circuit;
+    const { scanLines } = board.leds;
+    const [gray, brightness] = [this.changes("latched frames"), this.changes("latched brightness")];
+    let latest: Int16Array | undefined;
+    leds.onLatch(({ register, bytes, at }) => {
+      if (register === "brightness") brightness(bytes, at);
+      else if (scanLines === 1) gray(bytes, at);
+      else latest = bytes;
+    });
+    if (scanLines === 1) {
+      const note = this.stream("bus", "bytes on DIN");
+      const data = DIN_NETS.map((name) => circuit.net(name));
+      circuit.net("DCLK").onEdge((level) => level === 1 && note(hexOf(bitsOf(data)), clock.now));
+      return;
+    }
+    // A scan latches without end, so what counts is what each line is lit with.
+    const rows = rowNets(scanLines).map((name) => circuit.net(name));
+    const lines = Array.from({ length: scanLines }, (_, line) => this.changes(`frames on scan line ${line}`));
+    circuit.net("BLANK").onEdge((level) => {
+      if (level !== 0) return;
+      leds.settle();
+      if (latest) lines[bitsOf(rows)](latest, clock.now);
+    });
+  }
+
+  private watchI2c(sda: Net, scl: Net, pin: number): void {
+    const { mcu, circuit } = this.simulation;
+    let decoding = false;
+    const note = this.stream("bus", `I2C transfers on ${sda.name}`);
+    sda.onWaveform(() => {
+      if (decoding || mcu.functionOf(pin) !== FUNCTION.I2C) return;
+      decoding = true;
+      decodeI2c(circuit.clock, sda, scl, note);
+    });
+  }
+
+  /** Listens to a pin's edges only while they are compared, since each is then an event. */
+  private watchPin(net: Net, pin: number): void {
+    const { mcu, circuit, leds } = this.simulation;
+    const byCode = this.stream("edges", "edges that code makes");
+    const notes = new Map<number, Note>([
+      [FUNCTION.SIO, byCode],
+      [FUNCTION.NONE, byCode],
+      [FUNCTION.SPI, this.stream("bus", "edges that SPI makes")],
+    ]);
+    if (!leds)
+      for (const pio of [FUNCTION.PIO0, FUNCTION.PIO1]) notes.set(pio, this.stream("bus", "edges that PIO makes"));
+    let high = net.level === 1;
+    let owner: number = FUNCTION.NONE;
+    const onEdge = (level: Level): void => {
+      // A floating pin keeps its level.
+      if (level > 1 || high === (level === 1)) return;
+      high = level === 1;
+      notes.get(owner)?.(`${net.name} ${high ? "rises" : "falls"}`, circuit.clock.now);
+    };
+    let stop: (() => void) | undefined = net.onEdge(onEdge);
+    net.onWaveform(() => {
+      owner = mcu.functionOf(pin);
+      if (notes.has(owner) === (stop !== undefined)) return;
+      high = net.level === 1;
+      stop?.();
+      stop = stop ? undefined : net.onEdge(onEdge);
+    });
+  }
+}
