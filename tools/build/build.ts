@@ -1,8 +1,11 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import type { Board } from "../../emulator/board/board.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
+import { boardConstants } from "../board/constants.ts";
+import { checkModuleWiring } from "../board/module-wiring.ts";
 import { PACKAGE_ROOT } from "../files/package-root.ts";
+import { CACHE, freshBundle } from "./cache.ts";
 
 export const MODULE_FIRMWARE: string = join(PACKAGE_ROOT, "firmware", "main.ts");
 
@@ -12,6 +15,8 @@ const ROOM_BYTES = 256 * 1024 - 32;
 export interface BuildOptions {
   /** A .ts or .js file. Default: the module firmware. */
   readonly entry?: string;
+  /** Text that stands for the entry, which then need not exist. */
+  readonly source?: string;
   readonly board: Board;
   /** What `VERSION` of `pinlight:board` holds. Default "0.0.0". */
   readonly version?: string;
@@ -29,17 +34,30 @@ export interface Bundle extends Program {
   readonly files: readonly string[];
 }
 
+/** The named exports of `pinlight:board`. */
+export function constantsOf({ board, version = "0.0.0", constants }: BuildOptions): Record<string, unknown> {
+  return { ...boardConstants(board), VERSION: version, ...constants };
+}
+
+export function checkRoom(code: string, board: Board): void {
+  if (code.length <= ROOM_BYTES) return;
+  throw new InputError(
+    `The bundle is ${code.length} bytes, but the Storage of board ${board.name} has room for ${ROOM_BYTES}. Remove code or data.`,
+  );
+}
+
 /** Turns firmware sources into one file that Espruino runs. Throws an InputError for whatever the build refuses. */
 export async function build(options: BuildOptions): Promise<Bundle> {
-  const entry = options.entry ?? MODULE_FIRMWARE;
-  const { bundle } = await import("./bundle.ts");
-  const built = await bundle(entry, options);
-  const size = built.code.length;
-  if (size > ROOM_BYTES) {
-    throw new InputError(
-      `The bundle is ${size} bytes, but the Storage of board ${options.board.name} has room for ${ROOM_BYTES}. ` +
-        "Remove code or data.",
-    );
+  const { entry = MODULE_FIRMWARE, source, board } = options;
+  if (resolve(entry) === MODULE_FIRMWARE && source === undefined) checkModuleWiring(board);
+  // The map names files relative to the working directory.
+  const key = JSON.stringify(["bundle", resolve("."), resolve(entry), source, constantsOf(options)]);
+  let built = freshBundle(key);
+  if (!built) {
+    // Rollup and Babel take far longer to load than a cached bundle takes to check.
+    built = await (await import("./bundle.ts")).bundle(entry, options);
+    CACHE.set(key, JSON.stringify(built));
   }
-  return { ...built, size, room: ROOM_BYTES };
+  const { name, code, map, files } = built;
+  return { name, code, map, files, size: code.length, room: ROOM_BYTES };
 }

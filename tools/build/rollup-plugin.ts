@@ -1,58 +1,133 @@
+import { statSync } from "node:fs";
+import { dirname, isAbsolute, resolve } from "node:path";
+import commonjs from "@rollup/plugin-commonjs";
+import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
-import type { Plugin } from "rollup";
-import { minify } from "terser";
+import type { OutputChunk, Plugin, SourceMap } from "rollup";
+import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
-import { boardConstants } from "../board/constants.ts";
+import { InputError } from "../../emulator/core/errors.ts";
+import { LIBRARIES } from "../../emulator/mcu/language/builtins.ts";
+import { loadBoard } from "../board/load.ts";
 import { readText } from "../files/read.ts";
-import { runBabel, stock } from "./babel.ts";
-import { BOARD_MODULE, boardModuleSource, foldBoardConstants } from "./board-module.ts";
+import { BOARD_MODULE, boardModuleSource } from "./board-module.ts";
+import { checkRoom, constantsOf } from "./build.ts";
+import { MAX_SOURCE_BYTES, ownCandidates, shown, stripTypes } from "./sources.ts";
+import { transpile } from "./transpile.ts";
 
-export interface PluginOptions {
-  readonly board: Board;
+export interface PinlightOptions {
+  /** A built-in board's name, the path of a board file, or a board. Default "sign-16x16". */
+  readonly board?: string | BoardFile | Board;
+  /** What `VERSION` of `pinlight:board` holds. Default "0.0.0". */
   readonly version?: string;
+  /** More named exports for `pinlight:board`. All values are JSON. */
   readonly constants?: Readonly<Record<string, unknown>>;
 }
 
-const LOWERINGS = `class-static-block class-properties private-methods private-property-in-object numeric-separator
-  logical-assignment-operators nullish-coalescing-operator optional-chaining optional-catch-binding object-rest-spread
-  exponentiation-operator template-literals literals arrow-functions block-scoped-functions classes object-super
-  shorthand-properties computed-properties for-of spread parameters destructuring block-scoping new-target`;
+const BOARD_ID = `\0${BOARD_MODULE}`;
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+const isScript = (id: string): boolean => !id.startsWith("\0") && /\.[cm]?[jt]s$/i.test(id);
 
-export function pinlight(options: PluginOptions): Plugin[] {
-  const constants = { ...boardConstants(options.board), VERSION: options.version ?? "0.0.0", ...options.constants };
+/** Only a board file has a version. */
+async function boardOf({ board }: PinlightOptions): Promise<Board> {
+  return typeof board === "object" && !("version" in board) ? board : loadBoard(board);
+}
+
+function sources(options: PinlightOptions): Plugin[] {
+  let constants: Readonly<Record<string, unknown>> = {};
   return [
     {
-      name: "pinlight",
-      resolveId: (id) => (id === BOARD_MODULE ? `\0${id}` : null),
-      load: (id) => (id === `\0${BOARD_MODULE}` ? boardModuleSource(constants) : readText(id, "source file", 4 << 20)),
-      transform: (code, id) =>
-        runBabel(code, { filename: id, plugins: [stock("typescript"), foldBoardConstants(constants)] }),
-      outputOptions: (output) => ({ ...output, format: "iife", strict: false }),
-      renderChunk: (code) =>
-        runBabel(code, {
-          sourceType: "script",
-          assumptions: {
-            iterableIsArray: true,
-            noClassCalls: true,
-            setClassMethods: true,
-            setPublicClassFields: true,
-            setComputedProperties: true,
-            ignoreToPrimitiveHint: true,
-            noDocumentAll: true,
-            privateFieldsAsProperties: true,
-            superIsCallableConstructor: true,
-            constantSuper: true,
-          },
-          plugins: LOWERINGS.split(/\s+/).map((name) => stock(name)),
-        }),
-    },
-    nodeResolve({ extensions: [".ts", ".js"] }),
-    {
-      name: "pinlight-minify",
-      async renderChunk(source) {
-        const { code = "", map } = await minify(source, { ecma: 5, sourceMap: true, format: { ascii_only: true } });
-        return { code, map: map as string };
+      name: "pinlight-sources",
+      async buildStart() {
+        constants = constantsOf({ ...options, board: await boardOf(options) });
+      },
+      resolveId: (id, importer) => (id === BOARD_MODULE ? BOARD_ID : ownCandidates(id, importer).find(isFile)),
+      load(id) {
+        if (id === BOARD_ID) return boardModuleSource(constants);
+        if (!isAbsolute(id) || id.includes("?")) return null;
+        this.addWatchFile(id);
+        if (isScript(id) || /\.json$/i.test(id)) return readText(id, "source file", MAX_SOURCE_BYTES);
+        return null;
+      },
+      async transform(code, id) {
+        if (!isScript(id) || !/["']native["']/.test(code)) return null;
+        const compiled = (await import("./native/transform.ts")).compileNativeFunctions(code, id, {
+          [BOARD_MODULE]: boardModuleSource(constants),
+        });
+        for (const file of compiled?.files ?? []) this.addWatchFile(file);
+        return compiled && { code: compiled.code, map: compiled.map };
       },
     },
+    {
+      name: "pinlight-types",
+      transform(code, id) {
+        return isScript(id) ? stripTypes(code, id, constants, this.getModuleInfo(id)?.isEntry ?? false) : null;
+      },
+    },
+  ];
+}
+
+function mapOf(text: string): SourceMap {
+  return Object.defineProperties(JSON.parse(text), {
+    toString: { value: () => text },
+    toUrl: { value: () => `data:application/json;charset=utf-8;base64,${Buffer.from(text).toString("base64")}` },
+  });
+}
+
+/** Works on the finished chunk, since only there does Rollup have the map that names the place of a refusal. */
+function target(options: PinlightOptions): Plugin {
+  let keepsMap = false;
+  return {
+    name: "pinlight",
+    options: (input) => ({ ...input, preserveEntrySignatures: false }),
+    async resolveId(id, importer) {
+      if (!importer || id.startsWith("\0") || (isAbsolute(id) && isFile(id))) return null;
+      const line = isFile(importer)
+        ? readText(importer, "source file", MAX_SOURCE_BYTES)
+            .split("\n")
+            .findIndex((text) => text.includes(`"${id}"`) || text.includes(`'${id}'`)) + 1
+        : 0;
+      const isPackage = !id.startsWith(".") && !isAbsolute(id);
+      const cure = Object.hasOwn(LIBRARIES, id)
+        ? `Use require("${id}") for a module of the board.`
+        : isPackage
+          ? "Install it with npm. Node's own modules are not on the board."
+          : "Check the path.";
+      throw new InputError(`${shown(importer)}${line ? `:${line}` : ""}: Cannot find the module "${id}". ${cure}`);
+    },
+    outputOptions(output) {
+      keepsMap = Boolean(output.sourcemap);
+      return { ...output, format: "es", inlineDynamicImports: true, sourcemap: "hidden" };
+    },
+    async generateBundle(output, bundle) {
+      const folder = output.dir ?? dirname(output.file ?? ".");
+      for (const chunk of Object.values(bundle).filter((item): item is OutputChunk => item.type === "chunk")) {
+        const { code, map } = transpile({ code: chunk.code, map: String(chunk.map) }, (source) =>
+          shown(resolve(folder, source)),
+        );
+        checkRoom(code, await boardOf(options));
+        Object.assign(chunk, { code, map: mapOf(map) });
+        const mapName = chunk.sourcemapFileName ?? `${chunk.fileName}.map`;
+        if (keepsMap) Object.assign(bundle[mapName] ?? {}, { source: map });
+        else delete bundle[mapName];
+      }
+    },
+  };
+}
+
+/** Makes Rollup give one script that does on Espruino what its TypeScript or JavaScript sources say. */
+export function pinlight(options: PinlightOptions = {}): Plugin[] {
+  return [
+    ...sources(options),
+    nodeResolve({ browser: true, preferBuiltins: false, extensions: [".ts", ".mjs", ".js", ".json"] }),
+    commonjs({
+      include: [/node_modules/, /\.cjs$/],
+      ignore: Object.keys(LIBRARIES),
+      ignoreGlobal: true,
+      ignoreDynamicRequires: true,
+      strictRequires: "auto",
+    }),
+    json({ preferConst: true }),
+    target(options),
   ];
 }

@@ -5,7 +5,7 @@ import { forgetKey, isIntegerKey, noteKey, put } from "./keys.ts";
 import { renumberings } from "./library/arrays.ts";
 import type { World } from "./library/shared.ts";
 import { toElement } from "./library/typed-arrays.ts";
-import { createMemberReader, ENGINE_NAMES } from "./members.ts";
+import { createMemberReader, ENGINE_NAMES, holderOf } from "./members.ts";
 import { type Callable, type Fields, isBytes, isReference, isTyped, toText, unwrap } from "./values.ts";
 
 const isIndex = (key: unknown): key is number => typeof key === "number" && (key | 0) === key && key >= 0;
@@ -44,11 +44,13 @@ export function createAccess(world: World) {
   }
 
   function member(object: unknown, key: string): unknown {
-    return ENGINE_NAMES.has(key) ? readMember(of(object, key), key) : (of(object, key) as Fields)[key];
+    return ENGINE_NAMES.has(key) ? readMember(of(object, key), key) : holderOf(of(object, key), key, world)[key];
   }
 
   function element(object: unknown, key: unknown): unknown {
-    if (object === undefined || object === null) throw world.vagueError(`Cannot read [${toText(key)}] of ${object}`);
+    if (object === undefined || object === null) {
+      throw world.error(`Field or method "${toText(key)}" does not already exist, and can't create it on ${object}`);
+    }
     if (typeof key === "number" && (key | 0) === key) {
       const value = (object as unknown[])[key];
       if (value !== undefined) return value;

@@ -1,5 +1,5 @@
 import type * as ES from "estree";
-import { type FunctionNode, isFunctionNode, isParsed, isVariableUse, mapChildren, spanOf } from "./tree.ts";
+import { contains, type FunctionNode, isFunctionNode, isParsed, isVariableUse, mapChildren, spanOf } from "./tree.ts";
 
 // Espruino hoists nothing: until a `var` or a function declaration has run, its name means something else.
 
@@ -22,7 +22,7 @@ function collect(owner: FunctionNode | ES.Program): Scope {
   // Nothing runs before the declarations that open a function.
   const statements = "body" in body && Array.isArray(body.body) ? (body.body as ES.Node[]) : [];
   const isOpening = (node: ES.Node): boolean =>
-    !isParsed(node) ||
+    !contains(node, isParsed) ||
     node.type === "FunctionDeclaration" ||
     (node.type === "VariableDeclaration" && !node.declarations.some(({ init }) => init));
   const firstWork = statements.find((node) => !isOpening(node));

@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { words } from "./builtins.ts";
 import { differs } from "./difference.ts";
+import { isIntegerKey } from "./keys.ts";
 import { ARRAY_METHODS } from "./library/arrays.ts";
 import { DATE_METHODS } from "./library/dates.ts";
 import { isDeviceError, vagueErrors } from "./library/errors.ts";
@@ -10,7 +11,7 @@ import { REGEXP_METHODS } from "./library/regexps.ts";
 import type { Method, World } from "./library/shared.ts";
 import { STRING_METHODS } from "./library/strings.ts";
 import { DATA_VIEW_METHODS, overlongViews, TYPED_METHODS } from "./library/typed-arrays.ts";
-import { type Callable, type Fields, isEngineFunction, isTyped, unwrap } from "./values.ts";
+import { type Callable, type Fields, isEngineFunction, isReference, isTyped, unwrap } from "./values.ts";
 
 // The engine's prototypes are left as they are, since the emulator itself works on the firmware's arrays.
 // Firmware never gets a method from them: each read of a name that they have comes through here.
@@ -81,6 +82,14 @@ function fieldOf(object: Fields, key: string, value: unknown): unknown {
   return isTyped(object) && !BYTE_FIELDS.has(key) ? undefined : value;
 }
 
+/** Here in the host's realm, a primitive would find the host's prototypes. */
+export function holderOf(value: unknown, key: string, { native }: World): Fields {
+  if (typeof value === "string")
+    return (key === "length" || isIntegerKey(key) ? value : native.String.prototype) as unknown as Fields;
+  if (typeof value === "number") return native.Number.prototype as unknown as Fields;
+  return (typeof value === "boolean" ? native.Boolean.prototype : value) as Fields;
+}
+
 /** Reads properties whose names are among `ENGINE_NAMES`. */
 export function createMemberReader(world: World): (object: unknown, key: string) => unknown {
   const replacements = new Map<unknown, Callable | undefined>();
@@ -90,16 +99,22 @@ export function createMemberReader(world: World): (object: unknown, key: string)
     const methods = [methodsOf(object), OBJECT_METHODS].find((table) => Object.hasOwn(table, key));
     const method = methods?.[key] as Method<unknown> | undefined;
     if (!method) return undefined;
-    return function (this: unknown, ...args: unknown[]): unknown {
+    const replacement: Callable = function (...args) {
       return method(this, args, native, world);
     };
+    const prototype = isTyped(object)
+      ? Object.getPrototypeOf(Object.getPrototypeOf(object))
+      : isReference(object)
+        ? Object.getPrototypeOf(object)
+        : holderOf(object, key, world);
+    return world.wrappers.get(prototype)?.get(key)?.(replacement) ?? replacement;
   }
 
   return (object, key) => {
     if (typeof object === "function" && ["name", "length", "arguments", "caller"].includes(key)) {
       return functionField(object as Callable, key);
     }
-    const value = (object as Fields)[key];
+    const value = holderOf(object, key, world)[key];
     if (typeof value !== "function" || !isEngineFunction(value)) {
       return typeof value === "function" && key !== "constructor" ? value : fieldOf(object as Fields, key, value);
     }

@@ -13,7 +13,7 @@ import { installRegExp } from "./library/regexps.ts";
 import { provide, type World } from "./library/shared.ts";
 import { installString } from "./library/strings.ts";
 import { installTypedArrays } from "./library/typed-arrays.ts";
-import type { Fields } from "./values.ts";
+import { type Callable, type Fields, isEngineFunction } from "./values.ts";
 
 /** The name by which rewritten code reaches `Realm.operators`. */
 export const OPERATORS = "$L";
@@ -25,6 +25,8 @@ export interface Realm {
   readonly global: Record<string, unknown>;
   /** What rewritten code calls. It is a global too, but code is faster when it holds it in a constant. */
   readonly operators: Operators;
+  /** Puts what `wrap` returns in the place of a built-in: a method of the prototype `owner`, or a function of it. */
+  wrap(owner: object, name: string, wrap: (builtIn: Callable) => Callable): void;
   /** Runs a script as it is. */
   run(source: string, filename?: string): unknown;
 }
@@ -48,6 +50,7 @@ function createWorld(global: Fields): World {
     global,
     native,
     error,
+    wrappers: new Map(),
     vagueError(message, type) {
       const vague = error(message, type);
       vagueErrors.add(vague);
@@ -79,5 +82,11 @@ export function createRealm(host: RealmHost): Realm {
   installDate(world, () => host.now());
   const operators = { ...ARITHMETIC, ...createAccess(world), ...createControl(world) };
   provide(global, { [OPERATORS]: operators });
-  return { global, operators, run: (source, filename) => vm.runInContext(source, global, { filename }) };
+  const wrap: Realm["wrap"] = (owner, name, wrapper) => {
+    const builtIn = (owner as Fields)[name] as Callable;
+    if (isEngineFunction(builtIn))
+      world.wrappers.set(owner, (world.wrappers.get(owner) ?? new Map()).set(name, wrapper));
+    else provide(owner, { [name]: wrapper(builtIn) });
+  };
+  return { global, operators, wrap, run: (source, filename) => vm.runInContext(source, global, { filename }) };
 }

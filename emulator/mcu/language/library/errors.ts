@@ -1,3 +1,4 @@
+import { differs } from "../difference.ts";
 import { toText } from "../values.ts";
 import { defineClass, provide, type World } from "./shared.ts";
 
@@ -11,6 +12,7 @@ export const vagueErrors = new WeakSet<object>();
 export const isDeviceError = (value: object): boolean => errors.has(value);
 
 function errorText(this: { type?: unknown; message?: unknown }): string {
+  if (vagueErrors.has(this)) differs(`it words the error "${this.message}" otherwise. Do not depend on its text.`);
   const [type, message] = ["type", "message"].map((key) => Object.getOwnPropertyDescriptor(this, key)?.value);
   return toText(type ?? "Error") + (message === undefined ? "" : `: ${toText(message)}`);
 }

@@ -9,6 +9,8 @@ export interface World {
   error(message: string, type?: string): unknown;
   /** An error whose message is not the device's, so firmware may catch it but not read it. */
   vagueError(message: string, type?: string): unknown;
+  /** The wrappers of built-in methods, by prototype and name. */
+  readonly wrappers: Map<object, Map<string, (method: Callable) => Callable>>;
   list(items: ArrayLike<unknown>): unknown[];
 }
 

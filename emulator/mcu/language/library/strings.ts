@@ -71,6 +71,15 @@ const indexOf: Method<string> = (self, args, native) => {
   return differs(`${native.name}("") fails at the end of a string. Test for the empty string first.`);
 };
 
+function overlaps(text: string, part: string): boolean {
+  for (let at = text.indexOf(part); part.length > 1 && at >= 0; ) {
+    const next = text.indexOf(part, at + 1);
+    if (next >= 0 && next < at + part.length) return true;
+    at = next;
+  }
+  return false;
+}
+
 const STRING_ONLY: Methods<string> = {
   charAt: standard("i"),
   charCodeAt: standard("i"),
@@ -104,11 +113,7 @@ const STRING_ONLY: Methods<string> = {
   split(self, [separator], _, world) {
     if (!types.isRegExp(separator)) {
       const text = separator === undefined ? undefined : toText(separator);
-      if (
-        text !== undefined &&
-        (text.length > self.length + 1 ||
-          (text.length > 1 && /(.).*\1/s.test(text) && self.includes(text + text.at(-1))))
-      ) {
+      if (text !== undefined && (text.length > self.length + 1 || overlaps(self, text))) {
         differs("split() mishandles a separator that overlaps itself or is longer than the text.");
       }
       return world.list(text === undefined ? [self] : self.split(text));

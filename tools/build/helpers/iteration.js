@@ -1,0 +1,98 @@
+export function isTyped(value) {
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    value.subarray !== undefined &&
+    value.byteLength >= 0 &&
+    !(value instanceof ArrayBuffer)
+  );
+}
+
+export function isIndexed(value) {
+  return Array.isArray(value) || typeof value === "string" || isTyped(value);
+}
+
+function itself() {
+  return this;
+}
+
+/** Symbol.iterator is "\xffi", and Symbol.asyncIterator "\xffa". */
+export function iterator(next) {
+  return { next: next, "\xffi": itself };
+}
+
+function listIterator(list, pick) {
+  let at = 0;
+  return iterator(() =>
+    at < list.length ? { value: pick(list[at], at++), done: false } : { value: undefined, done: true },
+  );
+}
+
+export function listValues(list) {
+  return listIterator(list, (value) => value);
+}
+
+export function listKeys(list) {
+  return listIterator(list, (_, at) => at);
+}
+
+export function listEntries(list) {
+  return listIterator(list, (value, at) => [at, value]);
+}
+
+export function iterate(source) {
+  return isIndexed(source) ? listValues(source) : source["\xffi"]();
+}
+
+export function iterateAsync(source) {
+  if (!isIndexed(source) && source["\xffa"]) return source["\xffa"]();
+  const steps = iterate(source);
+  return iterator(() => {
+    const step = steps.next();
+    return Promise.resolve(step.value).then((value) => ({ value: value, done: step.done }));
+  });
+}
+
+export function close(steps) {
+  return steps.return ? steps.return() : undefined;
+}
+
+/** Something to index for the first `count` values of `source`. */
+export function take(source, count) {
+  if (isIndexed(source)) return source;
+  const values = [];
+  const steps = iterate(source);
+  while (values.length !== count) {
+    const step = steps.next();
+    if (step.done) return values;
+    values.push(step.value);
+  }
+  close(steps);
+  return values;
+}
+
+/** An array of the values of an array, a typed array or a string. */
+export function listToArray(list) {
+  return typeof list === "string" ? list.split("") : list.slice();
+}
+
+export function toArray(source) {
+  return listToArray(take(source));
+}
+
+export function from(source, change) {
+  const list = isIndexed(source) || !source["\xffi"] ? source : take(source);
+  const values = [];
+  for (let at = 0, length = list.length | 0; at < length; at++) values.push(change ? change(list[at], at) : list[at]);
+  return values;
+}
+
+export function arrayOf(...values) {
+  return values;
+}
+
+/** The keys that a for-in in a generator has left. */
+export function keyCursor(keys) {
+  let at = 0;
+  return () => ({ value: keys[at], done: at++ >= keys.length });
+}

@@ -1,0 +1,58 @@
+import { isTyped } from "./iteration.js";
+import { isFiniteNumber } from "./math.js";
+import { meant, shown } from "./number-text.js";
+import { keys } from "./objects.js";
+
+function writeJson(root, replacer, space, number) {
+  const gap = typeof space === "number" ? " ".repeat(Math.max(0, Math.min(space, 10))) : space || "";
+  let depth = 0;
+  const write = (holder, key, margin) => {
+    let value = holder[key];
+    if (typeof value === "object" && value !== null && value.toJSON) value = value.toJSON(key);
+    if (typeof replacer === "function") value = replacer.call(holder, key, value);
+    if (value === undefined || typeof value === "function") return undefined;
+    if (isFiniteNumber(value)) return String(number(value));
+    if (typeof value !== "object" || value === null) return JSON.stringify(value);
+    if (++depth > 16) throw new TypeError("Converting circular structure to JSON");
+    const inner = margin + gap;
+    const isArray = Array.isArray(value);
+    const parts = [];
+    if (isArray)
+      for (let index = 0; index < value.length; index++) parts.push(write(value, String(index), inner) ?? "null");
+    else {
+      for (const name of Array.isArray(replacer) && !isTyped(value) ? replacer : keys(value)) {
+        const part = write(value, name, inner);
+        if (part !== undefined) parts.push(JSON.stringify(String(name)) + (gap ? ": " : ":") + part);
+      }
+    }
+    depth--;
+    const body = gap && parts.length ? inner + parts.join(`,${inner}`) + margin : parts.join();
+    return isArray ? `[${body}]` : `{${body}}`;
+  };
+  return write({ "": root }, "", "\n");
+}
+
+/** For a program whose numbers are whole, or are not to be shown to the last digit. */
+export function stringify(value, replacer, space) {
+  return writeJson(value, replacer, space, String);
+}
+
+export function stringifyExactly(value, replacer, space) {
+  return writeJson(value, replacer, space, shown);
+}
+
+export function parseJson(source, reviver) {
+  const root = JSON.parse(source);
+  const walk = (holder, key) => {
+    const value = typeof holder[key] === "number" ? meant(holder[key]) : holder[key];
+    if (typeof value === "object" && value !== null) {
+      for (const name of keys(value)) {
+        const changed = walk(value, name);
+        if (changed === undefined) delete value[name];
+        else value[name] = changed;
+      }
+    }
+    return reviver ? reviver.call(holder, key, value) : value;
+  };
+  return reviver || /\d[.eE]/.test(source) ? walk({ "": root }, "") : root;
+}

@@ -1,0 +1,211 @@
+import { from, isIndexed, isTyped, take } from "./iteration.js";
+import { clamp, isNotANumber, trunc } from "./math.js";
+
+/** An index that may count from the end, brought within a list. */
+export function position(index, length, otherwise) {
+  if (index === undefined) return otherwise;
+  return index < 0 ? Math.max(0, length + trunc(index)) : Math.min(trunc(index) || 0, length);
+}
+
+/** Espruino throws for an index of a string or typed array that is negative or has a fraction. */
+export function element(list, index) {
+  return typeof index === "number" && (index < 0 || index % 1) && !Array.isArray(list) && isIndexed(list)
+    ? undefined
+    : list[index];
+}
+
+export function setElement(list, index, value) {
+  if (!isTyped(list) || (index >= 0 && index % 1 === 0)) list[index] = value;
+  return value;
+}
+
+export function at(list, index) {
+  const place = index < 0 ? list.length + trunc(index) : trunc(index) || 0;
+  return place < 0 ? undefined : list[place];
+}
+
+/** `===` compares typed arrays by their contents, and other objects by their valueOf. */
+export function same(a, b) {
+  if (typeof a !== "object" || typeof b !== "object") return typeof a === typeof b && a === b;
+  return a === null || b === null ? !a && !b : E.getAddressOf(a, false) === E.getAddressOf(b, false);
+}
+
+export function is(a, b) {
+  return same(a, b) || (isNotANumber(a) && isNotANumber(b));
+}
+
+export function indexOfSame(list, value, start, findsNaN) {
+  if (typeof list === "string")
+    return value === "" ? position(Math.max(start | 0, 0), list.length) : list.indexOf(value, start);
+  for (let index = position(start, list.length, 0); index < list.length; index++) {
+    if (findsNaN ? is(list[index], value) : same(list[index], value)) return index;
+  }
+  return -1;
+}
+
+export function includes(list, value, start) {
+  return indexOfSame(list, value, start, true) >= 0;
+}
+
+export function findLastIndex(list, test, start = list.length - 1) {
+  let index = start;
+  while (index >= 0 && !test(list[index], index, list)) index--;
+  return Math.max(index, -1);
+}
+
+export function findLast(list, test) {
+  return element(list, findLastIndex(list, test));
+}
+
+export function lastIndexOf(list, value, start) {
+  if (typeof list === "string") return list.lastIndexOf(value, start);
+  return findLastIndex(
+    list,
+    (item) => same(item, value),
+    start < 0 ? list.length + start : Math.min(start ?? Infinity, list.length - 1),
+  );
+}
+
+export function reduceRight(list, combine, first) {
+  let index = list.length;
+  let total = first === undefined ? list[--index] : first;
+  while (index-- > 0) total = combine(total, list[index], index, list);
+  return total;
+}
+
+/** Goes by index, so the callback may change the array. */
+export function forEach(list, visit, self) {
+  for (let index = 0, length = list.length; index < length; index++)
+    if (index in list) visit.call(self, list[index], index, list);
+}
+
+export function flat(list, depth = 1) {
+  const items = [];
+  list.forEach((item) => {
+    if (depth > 0 && Array.isArray(item)) for (const inner of flat(item, depth - 1)) items.push(inner);
+    else items.push(item);
+  });
+  return items;
+}
+
+export function flatMap(list, change) {
+  return flat(list.map(change));
+}
+
+/** Espruino's sort is not stable. */
+export function sort(list, compare) {
+  if (!compare) return list.sort();
+  const rows = from(list, (item, index) => [item, index]);
+  const missing = (row) => (row[0] === undefined ? 1 : 0);
+  rows.sort((a, b) => missing(a) - missing(b) || (missing(a) ? 0 : +compare(a[0], b[0])) || a[1] - b[1]);
+  rows.forEach((row, index) => {
+    list[index] = row[0];
+  });
+  return list;
+}
+
+export function toSorted(list, compare) {
+  return sort(slice(list), compare);
+}
+
+export function toReversed(list) {
+  return slice(list).reverse();
+}
+
+export function withElement(list, index, value) {
+  const copy = slice(list);
+  copy[index < 0 ? list.length + index : index] = value;
+  return copy;
+}
+
+export function toSpliced(list, ...change) {
+  const copy = list.slice();
+  copy.splice.apply(copy, change);
+  return copy;
+}
+
+export function copyWithin(list, target, start, end) {
+  const to = position(target, list.length, 0);
+  const part = list.slice(start, end).slice(0, list.length - to);
+  for (let index = 0; index < part.length; index++) list[to + index] = part[index];
+  return list;
+}
+
+export function setLength(list, length) {
+  if (!Array.isArray(list)) list.length = length;
+  else if (length <= list.length) list.splice(length, list.length);
+  else while (list.length < length) list.push(undefined);
+  return length;
+}
+
+export function subarray(list, begin, end) {
+  return list.subarray(begin < -list.length ? 0 : begin, Math.min(end ?? Infinity, list.length));
+}
+
+/** Espruino's slice and filter give a plain array for a typed one, and an ArrayBuffer has no slice. */
+export function slice(list, begin, end) {
+  if (list instanceof ArrayBuffer) return slice(new Uint8Array(list), begin, end).buffer;
+  return isTyped(list)
+    ? new list.constructor(subarray(list, begin, end))
+    : list.slice(begin, Math.min(end ?? Infinity, list.length));
+}
+
+export function filter(list, test) {
+  return isTyped(list) ? new list.constructor(list.filter(test)) : list.filter(test);
+}
+
+/** A view of length 0 would reach to the end of its buffer. */
+export function view(Type, buffer, offset, length) {
+  return length === 0 && buffer instanceof ArrayBuffer ? new Type(0) : new Type(buffer, offset, length);
+}
+
+/** What a typed array can be made from. */
+export function typedSource(source) {
+  return typeof source !== "object" || source instanceof ArrayBuffer || isIndexed(source)
+    ? (source ?? 0)
+    : from(source);
+}
+
+export function clampedSource(source) {
+  return typeof source === "object" && !(source instanceof ArrayBuffer) ? from(source, clamp) : source;
+}
+
+export function dataView(buffer, offset, length) {
+  return new DataView(buffer, offset, length ?? buffer.byteLength - offset);
+}
+
+export function isView(value) {
+  return isTyped(value) || value instanceof DataView;
+}
+
+export function bytesPerElement(list) {
+  return new (typeof list === "function" ? list : list.constructor)(1).byteLength;
+}
+
+/** `apply` takes at most 256 arguments. */
+export function applyInParts(fn, self, values, combine) {
+  const list = take(values);
+  let result = fn.apply(self, list.slice(0, 200));
+  for (let done = 200; done < list.length; done += 200)
+    result = combine(result, fn.apply(self, list.slice(done, done + 200)));
+  return result;
+}
+
+export function latter(_, second) {
+  return second;
+}
+
+export function joined(a, b) {
+  return a + b;
+}
+
+/** Calls the helper for a built-in method, unless `self` is an object with a method of its own. */
+export function invoke(self, name, helper, ...args) {
+  const isBuiltIn =
+    typeof self === "number" ||
+    isIndexed(self) ||
+    self instanceof ArrayBuffer ||
+    self instanceof DataView ||
+    self instanceof Promise;
+  return isBuiltIn ? helper.apply(undefined, [self].concat(args)) : self[name].apply(self, args);
+}

@@ -1,0 +1,123 @@
+export function trunc(x) {
+  return x < 0 ? Math.ceil(x) : Math.floor(x);
+}
+
+export function round(x) {
+  return x < 0 ? Math.floor(x - -0.5) : Math.round(x);
+}
+
+export function sign(x) {
+  return x > 0 ? 1 : x < 0 ? -1 : +x;
+}
+
+export function imul(a, b) {
+  return ((((a >>> 16) * (b | 0)) << 16) + (a & 0xffff) * (b | 0)) | 0;
+}
+
+export function clz32(x) {
+  return x | 0 ? 32 - (x >>> 0).toString(2).length : 32;
+}
+
+export function fround(x) {
+  return isNotANumber(+x) ? +x : new Float32Array([x])[0];
+}
+
+/** The top 26 bits of a number, whose square and products are exact. */
+export function highHalf(x) {
+  return x * 134217729 - (x * 134217729 - x);
+}
+
+export function sqrt(x) {
+  const rough = Math.sqrt(x);
+  if (!(rough > 0 && rough < Infinity)) return rough;
+  const high = highHalf(rough);
+  return high + (x - high * high) / (high + rough);
+}
+
+export function cbrt(x) {
+  if (!isFiniteNumber(+x) || +x === 0) return +x;
+  const rough = Math.exp(Math.log(Math.abs(x)) / 3) * Math.sign(x);
+  return rough - (rough - x / (rough * rough)) / 3;
+}
+
+export function hypot(...sides) {
+  return sqrt(sides.reduce((sum, side) => sum + side * side, 0));
+}
+
+/** By squaring, which is exact wherever the result can be. */
+export function wholePower(base, exponent) {
+  let result = 1;
+  for (let left = Math.abs(exponent), square = +base; left > 0; left >>= 1, square *= square) {
+    if (left & 1) result *= square;
+  }
+  return exponent < 0 ? 1 / result : result;
+}
+
+export function pow(base, exponent) {
+  if (base > 0 && exponent % 0.5) return base ** exponent;
+  if (+exponent === 0) return 1;
+  if (isNotANumber(+base) || isNotANumber(+exponent) || (base < 0 && exponent % 1)) return NaN;
+  if (!(Math.abs(exponent) < 2048) || exponent % 0.5)
+    return Math.abs(base) === 1 ? wholePower(base, exponent % 2) : base ** exponent;
+  const whole = wholePower(base, trunc(exponent));
+  return exponent % 1 ? (exponent < 0 ? whole / sqrt(base) : whole * sqrt(base)) : whole;
+}
+
+export function log(x) {
+  return x >= 0 ? Math.log(x) : NaN;
+}
+
+/** Exact for the powers of the base. */
+function logarithm(x, base) {
+  if (!(x > 0 && x < Infinity)) return log(x);
+  const rough = Math.log(x) / Math.log(base);
+  return wholePower(base, Math.round(rough)) === +x ? Math.round(rough) : rough;
+}
+
+export function log2(x) {
+  return logarithm(x, 2);
+}
+
+export function log10(x) {
+  return logarithm(x, 10);
+}
+
+/** Espruino takes the sine of x + pi / 2. This makes up for the rounding of that sum. */
+export function cos(x) {
+  const sum = +x + Math.PI / 2;
+  return Math.sin(sum) - (x - (sum - Math.PI / 2) + 6123234 / 1e12 / 1e11) * Math.sin(x);
+}
+
+export function asin(x) {
+  return Math.abs(x) <= 1 ? Math.atan2(x, sqrt((1 - x) * (1 - -x))) : NaN;
+}
+
+export function acos(x) {
+  return Math.abs(x) <= 1 ? Math.atan2(sqrt((1 - x) * (1 - -x)), x) : NaN;
+}
+
+export function tanh(x) {
+  return 1 - 2 / (Math.exp(2 * x) + 1);
+}
+
+export function isNotANumber(x) {
+  return typeof x === "number" && !(x <= Infinity);
+}
+
+export function isFiniteNumber(x) {
+  return typeof x === "number" && Math.abs(x) < Infinity;
+}
+
+export function isInteger(x) {
+  return isFiniteNumber(x) && Math.floor(x) === x;
+}
+
+export function isSafeInteger(x) {
+  return isInteger(x) && Math.abs(x) <= 9007199254740991;
+}
+
+/** What a Uint8ClampedArray stores: halves go to the even neighbour. */
+export function clamp(x) {
+  if (!(x > 0 && x < 255)) return x > 0 ? 255 : 0;
+  return x % 2 === 0.5 ? Math.floor(x) : Math.round(x);
+}

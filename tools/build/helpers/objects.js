@@ -1,0 +1,148 @@
+import { from, isIndexed } from "./iteration.js";
+
+export function extend(Class, Parent) {
+  Class.prototype = Object.create(Parent.prototype);
+  Class.prototype.constructor = Class;
+}
+
+/** The descriptor of a property, wherever in the prototype chain it is, or an empty one. */
+function lookUp(object, key) {
+  for (let link = object; ; link = Object.getPrototypeOf(link)) {
+    const found = Object.getOwnPropertyDescriptor(link, key);
+    if (found || typeof link === "function" || link === Object.prototype) return found || {};
+  }
+}
+
+/** Functions have no prototype chain, so a subclass gets a property that forwards to its parent's. */
+export function inheritStatic(Class, Parent, key) {
+  const found = lookUp(Parent, key);
+  const shadow = (value) => Object.defineProperty(Class, key, { value: value });
+  Object.defineProperty(Class, key, found.get || found.set ? found : { get: () => Parent[key], set: shadow });
+}
+
+export function defineAccessor(kind, object, key, fn) {
+  const found = Object.getOwnPropertyDescriptor(object, key) || {};
+  return Object.defineProperty(object, key, kind === "get" ? { get: fn, set: found.set } : { get: found.get, set: fn });
+}
+
+export function superGet(parent, key, self) {
+  const found = lookUp(parent, key);
+  return found.get ? found.get.call(self) : parent[key];
+}
+
+/** An assignment would run the getter too. */
+export function setThrough(holder, key, value, self) {
+  const found = lookUp(holder, key);
+  if (found.set) found.set.call(self || holder, value);
+  else if (!found.get) (self || holder)[key] = value;
+  return value;
+}
+
+export function construct(Class, args) {
+  if (Class === Date)
+    return new Date(args[0], args[1], args[2] ?? 1, args[3] | 0, args[4] | 0, args[5] | 0, args[6] | 0);
+  const self = Object.create(Class.prototype);
+  return Class.apply(self, args) || self;
+}
+
+function isIndexKey(key) {
+  return key < ":" && key.length < 10 && /^\d\d*$/.test(key) && (key === "0" || key[0] !== "0");
+}
+
+/** In the standard order, which has the integers first. */
+export function keys(object) {
+  const all = Object.keys(object);
+  const indexes = all.filter(isIndexKey).sort((a, b) => a - b);
+  return indexes.length ? indexes.concat(all.filter((key) => !isIndexKey(key))) : all;
+}
+
+export function values(object) {
+  return keys(object).map((key) => object[key]);
+}
+
+export function entries(object) {
+  return keys(object).map((key) => [key, object[key]]);
+}
+
+export function fromEntries(pairs) {
+  const object = {};
+  from(pairs, (pair) => {
+    object[pair[0]] = pair[1];
+  });
+  return object;
+}
+
+/** What for-in visits. "\xffc" marks the prototype of a class, whose members it leaves out. */
+export function forInKeys(object) {
+  let found = keys(object ?? {});
+  let link = typeof object === "object" && object && !isIndexed(object) && Object.getPrototypeOf(object);
+  for (; link && link !== Object.prototype; link = Object.getPrototypeOf(link)) {
+    if (!link["\xffc"]) found = found.concat(keys(link).filter((key) => key !== "constructor" && !found.includes(key)));
+  }
+  return found;
+}
+
+export function assign(target, ...sources) {
+  for (const source of sources) for (const key of keys(source ?? {})) target[key] = source[key];
+  return target;
+}
+
+export function without(source, omitted) {
+  const rest = {};
+  for (const key of keys(source)) if (!omitted.includes(key)) rest[key] = source[key];
+  return rest;
+}
+
+export function hasOwn(object, key) {
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: Espruino has no Object.hasOwn, and this stands in for it.
+  return {}.hasOwnProperty.call(object, key);
+}
+
+export function create(prototype, properties) {
+  return Object.defineProperties(Object.create(prototype), properties);
+}
+
+export function identity(value) {
+  return value;
+}
+
+/** Every object has Espruino's methods for events, such as `on`. A table of the program's own has none. */
+export function lookup(object, key) {
+  const value = object[key];
+  return typeof value === "function" && isEventMethod(object, key) ? undefined : value;
+}
+
+function isEventMethod(object, key) {
+  return (
+    /on|emit|Listener/.test(key) &&
+    typeof object[key] === "function" &&
+    object[key] === {}[key] &&
+    key !== "constructor" &&
+    !hasOwn(object, key)
+  );
+}
+
+export function contains(key, object) {
+  return key in object && !(typeof key === "string" && isEventMethod(object, key));
+}
+
+export function tagOf(value) {
+  if (value === undefined || value === null) return value === null ? "[object Null]" : "[object Undefined]";
+  const type = typeof value;
+  const names =
+    "Array Date RegExp Error ArrayBuffer Uint8Array Int8Array Uint8ClampedArray Uint16Array Int16Array Uint32Array Int32Array Float32Array Float64Array DataView";
+  const name = type === "object" && names.split(" ").find((each) => value instanceof global[each]);
+  return `[object ${name || type[0].toUpperCase() + type.slice(1)}]`;
+}
+
+export function clone(value) {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => clone(item));
+  if (isIndexed(value) || value["\xffk"]) return new value.constructor(value["\xffk"] ? clone(from(value)) : value);
+  return fromEntries(keys(value).map((key) => [key, clone(value[key])]));
+}
+
+export function templateStrings(cooked, raw) {
+  cooked.raw = raw || cooked.slice();
+  return cooked;
+}

@@ -1,0 +1,23 @@
+import { MS } from "../../emulator/core/time.ts";
+import { storeFile } from "../../emulator/mcu/espruino/storage.ts";
+import { Flash } from "../../emulator/mcu/flash.ts";
+import { type Engine, Simulation } from "../../emulator/simulation.ts";
+import { loadBoard } from "../board/load.ts";
+import type { Outcome } from "./outcome.ts";
+
+const STEP = 50 * MS;
+
+/** Runs Espruino code on a bare Pico until `isDone` says so, an error comes or `span` has passed. */
+export async function emulate(
+  code: string,
+  span: number,
+  { engine, isDone }: { engine?: Engine; isDone?: (lines: readonly string[]) => boolean } = {},
+): Promise<Outcome> {
+  const flash = new Flash();
+  storeFile(flash, ".bootcde", code || " ");
+  const simulation = new Simulation({ board: await loadBoard("pico"), flash, engine });
+  const { mcu } = simulation;
+  while (simulation.now < span && !mcu.stopped && mcu.errors.length === 0 && !isDone?.(mcu.console))
+    simulation.run(STEP);
+  return { lines: [...mcu.console], error: mcu.errors[0]?.message };
+}

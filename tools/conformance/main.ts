@@ -1,0 +1,36 @@
+// `npm run conformance [SUITE...]`: holds the build and the emulator against the real interpreter.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { InputError, messageOf } from "../../emulator/core/errors.ts";
+import type { SuiteLog } from "./suite.ts";
+
+const FOLDER = join(import.meta.dirname, "suites");
+const suites = readdirSync(FOLDER).map((file) => file.replace(/\.ts$/, ""));
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !suites.includes(name));
+if (unknown !== undefined) {
+  console.error(`There is no suite "${unknown}". Name any of ${suites.join(", ")}, or none for all.`);
+  process.exit(2);
+}
+
+const counts = { note: 0, fail: 0, skip: 0 };
+for (const name of asked.length > 0 ? asked : suites) {
+  const say = (kind: keyof SuiteLog, label: string) => (text: string) => {
+    counts[kind]++;
+    console.log(`${name}: ${label}${text}`);
+  };
+  const log: SuiteLog = { note: say("note", ""), fail: say("fail", "FAILED: "), skip: say("skip", "skipped ") };
+  try {
+    await (await import(join(FOLDER, `${name}.ts`))).run(log);
+  } catch (error) {
+    if (error instanceof InputError) {
+      console.error(error.message);
+      process.exit(2);
+    }
+    log.fail(messageOf(error));
+  }
+}
+console.log(`${counts.fail} failed, ${counts.skip} skipped`);
+if (counts.note + counts.fail === 0)
+  console.error("Nothing ran. Set ESPRUINO to the path of a Linux build of Espruino.");
+process.exitCode = counts.fail > 0 ? 1 : counts.note === 0 ? 2 : 0;

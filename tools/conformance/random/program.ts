@@ -1,0 +1,21 @@
+import { EPILOGUE, GRAMMAR, PRELUDE } from "./grammar.ts";
+
+const STATEMENTS = 10;
+const MOST_DEPTH = 4;
+const SIMPLE_TEMPLATES = 3;
+/** Kinds that only choose a token, and so are free at any depth. */
+const TOKENS = "vkdwr";
+
+/** A program that ends, prints at least a line, and depends on nothing but the language. `below(n)` gives 0 to n - 1. */
+export function randomProgram(below: (limit: number) => number): string {
+  let names = 0;
+  const expand = (kind: string, depth: number): string => {
+    const templates = GRAMMAR[kind];
+    const isLeaf = !TOKENS.includes(kind) && depth > 1 + below(MOST_DEPTH);
+    const name = `n${names++}`;
+    const template = templates[below(isLeaf ? SIMPLE_TEMPLATES : templates.length)];
+    const text = template.replace(/<(\w)>/g, (_, inner: string) => (inner === "n" ? name : expand(inner, depth + 1)));
+    return "ifb".includes(kind) && !/^\w+$/.test(text) ? `(${text})` : text;
+  };
+  return `${PRELUDE}${Array.from({ length: STATEMENTS }, () => `${expand("S", 0)}\n`).join("")}${EPILOGUE}`;
+}

@@ -1,0 +1,14 @@
+import { judgeAll } from "../judge.ts";
+import type { SuiteLog } from "../suite.ts";
+import { readVectors } from "../vectors.ts";
+
+const AIM = 0.85;
+
+/** The recorded probes of the language, through the build. */
+export async function run(log: SuiteLog): Promise<void> {
+  await judgeAll(
+    readVectors().map(({ id, source, standard }) => ({ id: `${id}.js`, source, expected: standard })),
+    AIM,
+    log,
+  );
+}
