@@ -172,6 +172,7 @@ export class Console implements Terminal {
     if (code === undefined) return;
     if (!this.echoOffForLine) this.editor.hidden = true;
     shell.line(code);
+    if (this.echoes) this.editor.remember(code);
     this.echoOffForLine = false;
   }
 

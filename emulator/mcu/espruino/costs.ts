@@ -55,7 +55,7 @@ export const DATA = {
 /** The interpreter's own loop. */
 export const LOOP = {
   /** From reset to the first line of boot code. */
-  boot: 12_000_000,
+  boot: 14_900_000,
   /** What `reset()` and `load()` take to clear the variables. */
   restart: 10_000_000,
   pass: 15_000,

@@ -62,8 +62,8 @@ export class LineEditor {
     this.text = cursor === text.length ? text + typed : text.slice(0, cursor) + typed + text.slice(cursor);
     this.cursor += typed.length;
     this.recalled = undefined;
-    this.echo(typed === "\n" ? "\n:" : typed);
-    if (cursor < text.length) this.echo(ERASE_BELOW + this.from(this.cursor));
+    if (typed === "\n") this.echo(cursor < text.length ? ERASE_BELOW + this.from(cursor) : "\n:");
+    else this.echo(cursor < text.length ? this.restOfLine(cursor) + typed : typed);
   }
 
   /** Returns the code to run, unless more must be typed. */
@@ -72,19 +72,17 @@ export class LineEditor {
     if (this.cursor < code.length || !isComplete(this.text)) return void this.insert("\n");
     this.echo("\n");
     [this.text, this.cursor, this.recalled] = ["", 0, undefined];
-    if (code && code.length <= LONGEST_REMEMBERED && this.terminal.echoes) {
-      this.history = [...this.history.filter((old) => old !== code), code].slice(-MOST_REMEMBERED);
-    }
     return code;
+  }
+
+  remember(code: string): void {
+    if (!code || code.length > LONGEST_REMEMBERED) return;
+    this.history = [...this.history.filter((old) => old !== code), code].slice(-MOST_REMEMBERED);
   }
 
   backspace(): void {
     if (this.cursor === 0) return;
-    if (this.text[this.cursor - 1] === "\n") this.moveTo(this.cursor - 1);
-    else {
-      this.cursor--;
-      this.echo("\b");
-    }
+    this.moveTo(this.cursor - 1, this.text[this.cursor - 1] === "\n" ? undefined : "\b");
     this.delete();
   }
 
@@ -97,8 +95,8 @@ export class LineEditor {
     const name = sequence.slice(1);
     if (name === "D") this.moveTo(Math.max(lineStart, cursor - 1));
     else if (name === "C") this.moveTo(Math.min(lineEnd, cursor + 1));
-    else if (name === "H" || name === "1~") this.moveTo(lineStart);
-    else if (name === "F" || name === "4~") this.moveTo(lineEnd);
+    else if (name === "H" || name === "1~") this.moveTo(lineStart, "\b".repeat(cursor - lineStart));
+    else if (name === "F" || name === "4~") this.moveTo(lineEnd, text.slice(cursor, lineEnd));
     else if (name === "5~" || name === "6~") this.moveTo(name === "5~" ? 0 : text.length);
     else if (name === "3~") this.delete();
     else if (name === "2H") this.clear();
@@ -115,8 +113,13 @@ export class LineEditor {
     if (cursor === text.length) return;
     this.text = text.slice(0, cursor) + text.slice(cursor + 1);
     this.recalled = undefined;
-    const rest = `${this.text.slice(cursor).split("\n")[0]} `;
-    this.echo(text[cursor] === "\n" ? ERASE_BELOW + this.from(cursor) : rest + "\b".repeat(rest.length));
+    this.echo(text[cursor] === "\n" ? ERASE_BELOW + this.from(cursor) : this.restOfLine(cursor));
+  }
+
+  /** Draws the line from `position` on, and a space over what was its last character, and goes back. */
+  private restOfLine(position: number): string {
+    const rest = `${this.text.slice(position).split("\n")[0]} `;
+    return rest + "\b".repeat(rest.length);
   }
 
   private recall(step: number): void {
@@ -129,8 +132,8 @@ export class LineEditor {
     this.echo(ERASE_BELOW + this.from(0));
   }
 
-  private moveTo(position: number): void {
-    this.echo(this.path(this.cursor, position));
+  private moveTo(position: number, way: string = this.path(this.cursor, position)): void {
+    this.echo(way);
     this.cursor = position;
   }
 

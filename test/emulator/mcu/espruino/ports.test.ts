@@ -89,22 +89,6 @@ describe("Serial1", () => {
 describe("the console", () => {
   const ready = (code = " ") => pico(code).run(50, 1000);
 
-  it.each([
-    ["echo, result and prompt", "1+2\r", "1+2\r\n=3\r\n>"],
-    ["output before the result", "print(5)\n", "print(5)\r\n5\r\n=undefined\r\n>"],
-    ["a line with the echo off", "\x10print(5)\n", "5\r\n>"],
-    ["a silent line with the echo off", "\x10var a=1\n", ""],
-    ["an open bracket", "[1,\n'('.length]\n", "[1,\r\n:'('.length]\r\n=[ 1, 1 ]\r\n>"],
-    ["backspace", "12\x7f3\n", "12\b \b3\r\n=13\r\n>"],
-    ["an error", "throw 1\n", "throw 1\r\nUncaught 1\r\n>"],
-    ["a declaration", "let a={b:'c'}\n", "let a={b:'c'}\r\n={ \r\n  b: \"c\"\r\n }\r\n>"],
-    ["Ctrl-C", "abc\x03", "abc\x1b[D\x1b[D\x1b[D\r\x1b[J>"],
-    ["an enquiry", "\x05", "Espruino 2v29.277 ESPR_RP2040_PICO\r\n"],
-    ["an eval packet", "\x10\x01\x20\x031+2", "\x06\x10\x01\x00\x013"],
-  ])("shows %s", (_, typed, shown) => {
-    expect(ready().type(typed)).toBe(shown);
-  });
-
   it("edits in the middle of a line, and recalls earlier ones", () => {
     const board = ready();
     expect(board.type("13\x1b[D2\x1b[H9\x1b[3~\x1b[F\n")).toContain("=923\r\n");

@@ -20,6 +20,11 @@ describe("pins and console", () => {
   });
 });
 
+it("answers a session at the console with the same bytes", () => {
+  const board = pico("D2.set()").run(50);
+  for (const { typed, shown } of recorded("console-session")) expect(board.type(typed), typed).toBe(shown);
+});
+
 describe("time", () => {
   const more = recorded("timing-more");
   const [whole, small] = [true, false].map((is) => more.filter(({ id }) => id.startsWith("whole-") === is));
