@@ -1,19 +1,15 @@
-import { createHash } from "node:crypto";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import type { Chip, Circuit } from "../../emulator/core/circuit.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import { storeFile } from "../../emulator/mcu/espruino/storage.ts";
-import { Flash } from "../../emulator/mcu/flash.ts";
+import { FLASH_SIZE, Flash } from "../../emulator/mcu/flash.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
 import { Simulation } from "../../emulator/simulation.ts";
 import { loadBoard } from "../board/load.ts";
 import { build } from "../build/build.ts";
 import { readEepromImage } from "../eeprom/read-image.ts";
-import { writeOutput } from "../files/write.ts";
 import { TestBoard } from "./test-board.ts";
 
 /** With none of `entry`, `source`, `bundle` and `flash`, the module firmware boots. Paths are from the working folder. */
@@ -44,6 +40,7 @@ export interface BootOptions {
 }
 
 const EEPROM_BYTES = 256;
+const OPTION_NAMES = "entry source bundle flash board version constants eeprom usb seed edgeByEdge chips".split(" ");
 
 const pathOf = <T>(value: T | URL): T | string => (value instanceof URL ? fileURLToPath(value) : value);
 
@@ -55,12 +52,6 @@ function eepromImage(eeprom: BootOptions["eeprom"]): Uint8Array | null | undefin
   throw new InputError(`The EEPROM holds ${EEPROM_BYTES} bytes, but ${given.length} were given.`);
 }
 
-function inlineEntry(source: string): string {
-  const path = join(tmpdir(), "pinlight-inline", createHash("sha256").update(source).digest("hex"), "inline.ts");
-  writeOutput(path, "source", source.replace(/(from\s*["'])(?=\.\.?\/)/g, `$1${process.cwd()}/`));
-  return path;
-}
-
 async function programOf(options: BootOptions, board: Board): Promise<Program | undefined> {
   const { entry, source, bundle, flash, version, constants } = options;
   const given = [entry, source, bundle].filter((firmware) => firmware !== undefined).length;
@@ -68,12 +59,18 @@ async function programOf(options: BootOptions, board: Board): Promise<Program | 
   if (given === 0 && flash) return undefined;
   // Espruino's strings are bytes.
   if (bundle !== undefined) return { name: "bundle.js", code: Buffer.from(bundle).toString("latin1") };
-  return build({ entry: source === undefined ? pathOf(entry) : inlineEntry(source), board, version, constants });
+  return build({ entry: source === undefined ? pathOf(entry) : "inline.ts", source, board, version, constants });
 }
 
 /** Builds the firmware, puts it on a board and switches that on. No virtual time has passed yet. */
 export async function boot(options: BootOptions = {}): Promise<TestBoard> {
   const { usb, seed, edgeByEdge } = options;
+  // Vitest checks no types, and a misspelt `entry` would quietly test the module firmware.
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown) throw new InputError(`boot has no option "${unknown}". It takes { ${OPTION_NAMES.join(", ")} }.`);
+  if (options.flash && options.flash.length !== FLASH_SIZE) {
+    throw new InputError(`A board's flash has ${FLASH_SIZE} bytes, but ${options.flash.length} were given.`);
+  }
   const board = await loadBoard(pathOf(options.board));
   const eeprom = eepromImage(options.eeprom);
   const program = await programOf(options, board);

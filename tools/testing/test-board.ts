@@ -35,6 +35,9 @@ const bytesOf = (data: ArrayLike<number> | string): Uint8Array =>
 export class TestBoard {
   private readonly received: Uint8Array[] = [];
   private running = false;
+  private cuts = 0;
+  /** What the first failed action threw, kept from the firmware's own `catch`. */
+  private thrown: { error: unknown } | undefined;
 
   /** `simulation` is the way to all that this class leaves out: the circuit, the MCU, the panel. */
   constructor(readonly simulation: Simulation) {
@@ -48,6 +51,8 @@ export class TestBoard {
   /** Lets `time` pass. A firmware callback that is running then finishes first, so `now` may be a little later. */
   run(time: Time): this {
     if (this.running) throw new InputError("The board cannot be run from a callback of its own clock.");
+    if (this.simulation.mcu.stopped)
+      throw new Failure(`The board has stopped for good: ${this.errors.at(-1)?.message}`);
     this.running = true;
     try {
       this.simulation.run(nanoseconds(time));
@@ -55,6 +60,9 @@ export class TestBoard {
       this.running = false;
     }
     for (const chip of this.simulation.circuit.chips) chip.settle?.();
+    const { thrown } = this;
+    this.thrown = undefined;
+    if (thrown) throw thrown.error;
     return this;
   }
 
@@ -63,10 +71,10 @@ export class TestBoard {
     const span = nanoseconds(limit);
     const end = this.now + span;
     while (!condition()) {
-      if (this.now >= end || this.simulation.mcu.stopped) {
+      if (this.now >= end) {
         const error = this.errors.at(-1);
         const cause = error ? ` The firmware's last error: ${error.message}` : "";
-        throw new Failure(`Still false after ${formatTime(span - end + this.now)}: ${condition}.${cause}`);
+        throw new Failure(`Still false after ${formatTime(span)}: ${condition}.${cause}`);
       }
       this.run(Math.min(MS, end - this.now));
     }
@@ -77,7 +85,14 @@ export class TestBoard {
   at(time: Time, action: () => void): this {
     const due = nanoseconds(time);
     if (due < this.now) throw new InputError(`${formatTime(due)} has passed: it is ${formatTime(this.now)} now.`);
-    this.simulation.circuit.clock.at(due, action);
+    this.simulation.circuit.clock.at(due, () => {
+      try {
+        action();
+      } catch (error) {
+        this.thrown ??= { error };
+        this.simulation.mcu.pause();
+      }
+    });
     return this;
   }
 
@@ -114,8 +129,10 @@ export class TestBoard {
 
   /** Cuts the supply of the whole board now, and brings it back after `duration`. */
   cutPower(duration: Time = "100ms"): this {
+    this.after(duration, () => this.simulation.setPower(--this.cuts === 0));
+    this.cuts++;
     this.simulation.setPower(false);
-    return this.after(duration, () => this.simulation.setPower(true));
+    return this;
   }
 
   /** Sets the junction temperature of an LED driver, such as "U2". */

@@ -32,7 +32,7 @@ export class Trace {
   ) {
     this.startedAt = clock.now;
     this.nets = nets.map(({ name, level }) => ({ name, level }));
-    this.stops = nets.map((net) => net.onEdge((level) => this.add(net, level)));
+    this.stops = nets.map((net, index) => this.follow(net, this.nets[index]));
   }
 
   stop(): this {
@@ -51,41 +51,42 @@ export class Trace {
     return chunks.join("");
   }
 
-  private add(net: Net, level: Level): void {
-    if (this.edges.push({ at: this.clock.now, net: net.name, level, source: net.origin }) <= MAX_EDGES) return;
-    this.stop();
-    throw new InputError(`A trace holds ${MAX_EDGES} edges at most. Stop it sooner, or leave out a clock like GSCLK.`);
+  /** Of several changes of a net at one instant only the last counts, as in a VCD file. */
+  private follow(net: Net, start: { level: Level }): () => void {
+    const { edges, clock } = this;
+    let [at, before, level] = [clock.now, net.level, net.level];
+    let edge: Edge | undefined;
+    return net.onEdge((next) => {
+      if (clock.now > at) [at, before] = [clock.now, level];
+      else if (edge) edges.splice(edges.lastIndexOf(edge), 1);
+      level = next;
+      if (at === this.startedAt) start.level = before = level;
+      edge = level === before ? undefined : { at, net: net.name, level, source: net.origin };
+      if (!edge || edges.push(edge) <= MAX_EDGES) return;
+      this.stop();
+      throw new InputError(
+        `A trace holds ${MAX_EDGES} edges at most. Stop it sooner, or leave out a clock like GSCLK.`,
+      );
+    });
   }
 }
 
-/** The trace so far as its VCD file would read: a pulse that takes no time is left out. */
+/** The trace so far, as its VCD file would read. */
 export function playBack({ nets, edges, startedAt }: Trace, name: string): Recording {
   const signals = new Map(nets.map((net, signal) => [net.name, signal]));
-  const levels = nets.map(({ level }) => level);
   let read = 0;
-  const takeInstant = (time: number): Change[] => {
-    const last = new Map<number, Change>();
-    for (; edges[read]?.at === time; read++) {
-      const { net, level, source } = edges[read];
-      const signal = signals.get(net) ?? 0;
-      last.set(signal, { at: time - startedAt, signal, level, source });
-    }
-    const changes = [...last.values()].filter(({ signal, level }) => level !== levels[signal]);
-    for (const { signal, level } of changes) levels[signal] = level;
-    return changes;
-  };
-  takeInstant(startedAt);
   return {
     name,
     channels: nets.map((net, signal) => ({ name: net.name, scopes: [], signal })),
     startAt: 0,
-    startLevels: [...levels],
+    startLevels: nets.map(({ level }) => level),
     next() {
-      while (read < edges.length) {
-        const changes = takeInstant(edges[read].at);
-        if (changes.length > 0) return changes;
+      const changes: Change[] = [];
+      for (const time = edges[read]?.at; read < edges.length && edges[read].at === time; read++) {
+        const { net, level, source } = edges[read];
+        changes.push({ at: time - startedAt, signal: signals.get(net) ?? 0, level, source });
       }
-      return undefined;
+      return changes.length > 0 ? changes : undefined;
     },
   };
 }

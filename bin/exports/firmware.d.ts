@@ -1,0 +1,2 @@
+/// <reference path="../../firmware/espruino.d.ts" />
+/// <reference path="../../firmware/board.d.ts" />

@@ -1,0 +1,34 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { boot, matchers } from "../../../tools/testing/index.ts";
+import { pinlight, scratchFolder } from "../../support/cli.ts";
+
+expect.extend(matchers);
+
+const FROM = "git+https://example.com/pinlight.git";
+
+it("makes a project whose firmware runs cleanly on its board and gives its golden files", async () => {
+  const folder = join(scratchFolder(), "My Sign!");
+  const { status, stdout } = pinlight(["init", folder, "--from", FROM]);
+  expect([status, stdout]).toEqual([0, expect.stringContaining(`cd '${folder}'`)]);
+  expect(readdirSync(folder)).toEqual(expect.arrayContaining([".github", ".gitignore", "test"]));
+  const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  expect(manifest).toMatchObject({ name: "my-sign", devDependencies: { pinlight: FROM } });
+  const board = (await boot({ entry: join(folder, "firmware/main.ts"), board: join(folder, "board.ts") })).run("500ms");
+  const trace = board.trace("DIN0", "DCLK", "LATCH");
+  board.send([5]).run("20ms");
+  expect(trace).toMatchTrace(join(folder, "test/golden/five.vcd"), { order: true });
+  expect(board.picture()).toMatchPicture(join(folder, "test/golden/five.png"), { tolerance: 2 });
+  expect(board).toBeClean();
+});
+
+it.each([
+  ["package.json", "package.json"],
+  ["firmware", "firmware/main.ts"],
+])("writes nothing into a folder that has a file called %s", (name, taken) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, name), "mine");
+  expect(pinlight(["init", folder])).toMatchObject({ status: 2, stderr: expect.stringContaining(taken) });
+  expect([readdirSync(folder), readFileSync(join(folder, name), "utf8")]).toEqual([[name], "mine"]);
+});
