@@ -1,7 +1,7 @@
 // Stage 1: holds a function's syntax to the subset, and turns it into a tree. ranges.ts then checks its arithmetic.
 import * as t from "@babel/types";
 import { ExpressionChecker } from "./check-expression.ts";
-import { elementMadeBy, listOf, scalarOf, typeName } from "./constants.ts";
+import { elementMadeBy, lengthMadeBy, listOf, scalarOf, typeName } from "./constants.ts";
 import { bare, type Declaration, isNative, type Module } from "./module.ts";
 import { Scope } from "./scope.ts";
 import {
@@ -16,6 +16,8 @@ import {
 } from "./tree.ts";
 
 const MAX_LOCAL_ARRAY_BYTES = 512;
+/** More than any function has that fits the limit on instructions. It only makes the refusal quick. */
+const MAX_SYNTAX_NODES = 20_000;
 const NOTHING: Statement = { kind: "block", body: [] };
 
 const checked = new WeakMap<Declaration, NativeFunction | "in progress">();
@@ -63,7 +65,9 @@ class FunctionChecker {
     if (!isNative(node)) throw new Error(`${name} is not a native function`);
     if (node.async || node.generator) this.module.fail(node, "A native function cannot be async or a generator.");
     const parameters = node.params.map((parameter) => this.parameter(parameter));
+    let size = 0;
     t.traverseFast(node.body, (inner) => {
+      if (!t.isLiteral(inner) && ++size > MAX_SYNTAX_NODES) this.module.fail(node, `${name} is too long. Split it up.`);
       if (!t.isVariableDeclaration(inner, { kind: "var" })) return;
       for (const each of Object.keys(t.getBindingIdentifiers(inner))) this.scope.hoist(each);
     });
@@ -77,23 +81,27 @@ class FunctionChecker {
       this.module.fail(node, "A parameter of a native function must be a plain name: no default, ?, rest or pattern.");
     }
     const { name } = node;
-    const element = ELEMENTS.get(typeName(node.typeAnnotation) ?? "");
+    const element = ELEMENTS.get(typeName(this.module.resolveType(node.typeAnnotation)) ?? "");
     if (element) return this.scope.declare({ kind: "array", name, element });
     return this.scope.declare({ kind: "variable", name, type: this.typeOf(node) ?? "number" });
   }
 
   private typeOf({ name, typeAnnotation }: t.Identifier): Type | undefined {
-    if (!t.isTSTypeAnnotation(typeAnnotation)) return undefined;
-    const type = typeAnnotation.typeAnnotation;
+    const type = this.module.resolveType(typeAnnotation);
+    if (!type) return undefined;
     if (t.isTSBooleanKeyword(type)) return "boolean";
-    const isNumber = (each: t.TSType): boolean =>
+    const isNumber = (each: t.Node): boolean =>
       t.isTSNumberKeyword(each) ||
+      t.isTSIndexedAccessType(each) ||
       (t.isTSLiteralType(each) && typeof scalarOf(each.literal, this.module) === "number") ||
       (t.isTSUnionType(each) && each.types.every(isNumber)) ||
-      // An enum or an alias. Whatever is passed for it is checked to be an integer.
+      // An enum, or a type of another module. Whatever is passed for it is checked to be an integer.
       (t.isTSTypeReference(each) && !/Array|Buffer|DataView/.test(typeName(each) ?? ""));
     if (isNumber(type)) return "number";
-    return this.module.fail(type, `${name} must be a number, a boolean or an integer typed array such as Uint8Array.`);
+    return this.module.fail(
+      typeAnnotation ?? type,
+      `${name} must be a number, a boolean or an integer typed array such as Uint8Array.`,
+    );
   }
 
   private statement(node: t.Statement, labels: readonly string[] = []): Statement {
@@ -182,9 +190,8 @@ class FunctionChecker {
       return NOTHING;
     }
     const element = elementMadeBy(node);
-    const only = t.isNewExpression(node) && node.arguments.length === 1 && node.arguments[0];
-    const length = only && scalarOf(only, this.module, this.scope.locals);
-    if (!element || typeof length !== "number" || !Number.isInteger(length) || length < 0) {
+    const length = lengthMadeBy(node, this.module, this.scope.locals);
+    if (!element || length === undefined) {
       this.module.fail(
         node,
         "A local array must be a list of constants, or an integer typed array of constant length.",

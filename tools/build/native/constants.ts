@@ -159,6 +159,13 @@ export function elementMadeBy(node: t.Node): Element | undefined {
   return t.isIdentifier(maker) ? ELEMENTS.get(maker.name) : undefined;
 }
 
+/** The n of `new Uint8Array(n)`, if it is a constant. */
+export function lengthMadeBy(node: t.Node, module: Module, locals = NO_LOCALS): number | undefined {
+  const only = t.isNewExpression(node) && node.arguments.length === 1 && node.arguments[0];
+  const length = only && scalarOf(only, module, locals);
+  return typeof length === "number" && Number.isInteger(length) && length >= 0 ? length : undefined;
+}
+
 export interface Table {
   readonly element: Element;
   readonly values: readonly number[];

@@ -1,5 +1,5 @@
 // The least and the greatest value that each JavaScript operator can give.
-import type { ArrayVariable, Element, Node } from "./tree.ts";
+import type { ArrayVariable, Node } from "./tree.ts";
 
 export interface Range {
   readonly low: number;
@@ -45,7 +45,10 @@ export function widen(old: Range, next: Range): Range {
   };
 }
 
-export function rangeOfElement({ shift, signed }: Element): Range {
+export function rangeOfElements({ table, element: { shift, signed } }: ArrayVariable): Range {
+  if (table?.length) {
+    return { low: table.reduce((a, b) => Math.min(a, b)), high: table.reduce((a, b) => Math.max(a, b)) };
+  }
   const count = 2 ** (8 << shift);
   return signed ? { low: -count / 2, high: count / 2 - 1 } : { low: 0, high: count - 1 };
 }

@@ -47,6 +47,7 @@ export class Module {
   readonly exported = new Map<string, string>();
   private readonly declared = new Map<string, Declaration>();
   private readonly imported = new Map<string, { from: string; name: string }>();
+  private readonly aliases = new Map<string, t.TSType>();
   private readonly exportsAllOf: string[] = [];
 
   constructor(
@@ -75,6 +76,15 @@ export class Module {
     if (!origin) return this.declared.get(name);
     const module = this.open(origin.from);
     return origin.name === "*" ? module && { module, name } : module?.findExport(origin.name, seen);
+  }
+
+  /** The type in an annotation, with this module's aliases followed. */
+  resolveType(annotation: t.Node | null | undefined): t.Node | undefined {
+    let type = t.isTSTypeAnnotation(annotation) ? annotation.typeAnnotation : undefined;
+    for (let left = this.aliases.size; left > 0 && t.isTSTypeReference(type) && t.isIdentifier(type.typeName); left--) {
+      type = this.aliases.get(type.typeName.name) ?? type;
+    }
+    return type;
   }
 
   findExport(name: string, seen = new Set<string>()): Declaration | undefined {
@@ -128,6 +138,7 @@ export class Module {
 
   private declare(node: t.Node | null | undefined): string[] {
     const found: Declaration[] = [];
+    if (t.isTSTypeAliasDeclaration(node)) this.aliases.set(node.id.name, node.typeAnnotation);
     if ((t.isFunctionDeclaration(node) || t.isTSEnumDeclaration(node)) && node.id) {
       found.push({ module: this, name: node.id.name, value: node });
     } else if (t.isVariableDeclaration(node, { kind: "const" })) {

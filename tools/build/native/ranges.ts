@@ -10,7 +10,7 @@ import {
   LENGTH,
   type Range,
   rangeOfBinary,
-  rangeOfElement,
+  rangeOfElements,
   SAFE,
   spanning,
   UINT32,
@@ -212,11 +212,9 @@ class Analysis implements Facts {
       }
       case "length":
         return this.lengthOf(node.array);
-      case "load": {
+      case "load":
         this.access(node, this.value(node.index, "exact"));
-        const { table, element } = node.array;
-        return table?.length ? table.map((value) => spanning(value)).reduce(union) : rangeOfElement(element);
-      }
+        return rangeOfElements(node.array);
       case "store": {
         // The value of the assignment is the one before the store, fraction and all.
         const [index, value] = [this.value(node.index, "exact"), this.value(node.value, use)];
@@ -302,8 +300,10 @@ class Analysis implements Facts {
         return spanning(...[range.low, range.high].map((end) => Math.max(INT32.low, Math.min(INT32.high, end))));
       }
       if (fits32(range)) return range;
+      const end = range.high > INT32.high ? range.high : range.low;
+      const reach = within(range, SAFE) ? end : "2^53 and beyond";
       const cure = operator === "*" ? "Use Math.imul" : 'Put it in brackets, followed by "| 0", ">>> 0" or a mask';
-      fail(node, `This could leave 32 bits: it lies between ${range.low} and ${range.high}. ${cure}.`);
+      fail(node, `This could leave 32 bits: it can reach ${reach}. ${cure}.`);
     }
     requireOneSign(node, a, b);
     if (operator === "min" || operator === "max") return range;

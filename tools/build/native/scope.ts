@@ -1,6 +1,6 @@
 // What each name means inside a native function.
 import * as t from "@babel/types";
-import { elementMadeBy, isOnlyRead, type Locals, listOf, tableOf, typeName } from "./constants.ts";
+import { elementMadeBy, isOnlyRead, type Locals, lengthMadeBy, listOf, tableOf, typeName } from "./constants.ts";
 import { bare, type Declaration, type Module } from "./module.ts";
 import { type ArrayVariable, ELEMENTS, type Variable } from "./tree.ts";
 
@@ -95,7 +95,8 @@ export class Scope {
         return { kind: "array", name, element: table.element, length: table.values.length, table: table.values };
       }
       const element = elementMadeBy(value) ?? ELEMENTS.get(typeName(declaration.annotation) ?? "");
-      if (element) return { kind: "array", name, element };
+      const length = elementMadeBy(value) && lengthMadeBy(value, declaration.module);
+      if (element) return { kind: "array", name, element, length };
       if (listOf(value, declaration.module)) {
         this.module.fail(
           node,

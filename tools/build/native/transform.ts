@@ -73,7 +73,7 @@ export function compileNativeFunctions(
       `const ${checked.name} = ${linked};${statement === node ? "" : `export { ${exported} };`}`,
     );
     // A function declaration can be called from above its line.
-    if (start > top) text.move(start, end, top);
+    if (start > top) text.appendLeft(start, ";").move(start, end, top);
   });
   if (!text.hasChanged()) return undefined;
   text.appendLeft(top, `import { link as ${prefix} } from ${JSON.stringify(LINK_FILE)};`);
@@ -105,9 +105,11 @@ function linkExpression(source: NativeFunction, prefix: string): string {
   const entries = Array.from({ length: calls }, (_, i) => `${prefix}${i}`);
   const parameters = source.parameters.map((_, i) => `${prefix}Argument${i}`);
   const names = [...parameters, ...source.captured.map(({ name }) => name)];
-  const values = [...source.parameters, ...source.captured].flatMap(({ kind }, i) =>
-    kind === "array" ? [`${addressOf}(${names[i]}, 1)`, `${names[i]}.byteLength`] : [names[i]],
-  );
+  const values = [...source.parameters, ...source.captured].flatMap((each, i) => {
+    if (each.kind === "variable") return [names[i]];
+    const size = each.length === undefined ? `${names[i]}.byteLength` : each.length * 2 ** each.element.shift;
+    return [`${addressOf}(${names[i]}, 1)`, size];
+  });
   const steps = entries.map((entry) => `${entry}(${values.splice(0, ARGUMENTS_PER_CALL).join(", ")})`);
   const raw = `${steps.pop()} || ${settle}([${names.join(", ")}], 0)`;
   const number = within(factsOf(source).result, INT32)

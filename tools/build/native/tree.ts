@@ -32,7 +32,7 @@ export interface ArrayVariable {
   readonly kind: "array";
   readonly name: string;
   readonly element: Element;
-  /** Known for a table, which is part of the code, and for a local array, which is on the stack. */
+  /** Known for a table, which is part of the code, for a local array, and for some of the module's arrays. */
   readonly length?: number;
   readonly table?: readonly number[];
   written?: boolean;

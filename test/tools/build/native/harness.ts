@@ -14,7 +14,7 @@ export function evaluate(source, names, imports = {}) {
 }
 
 /** Compiles a module and runs it on the Thumb core, with no interpreter around it: quick enough for thousands. */
-export function compiled(source, names, file = "/main.ts") {
+export function compiled(source, names, file = "/main.ts", generated = {}) {
   const memory = new AddressSpace();
   const usage = { cycles: 0, bytes: 0 };
   const core = new Core({ find: (address) => memory.find(address), spend: (cycles) => (usage.cycles += cycles) });
@@ -45,5 +45,5 @@ export function compiled(source, names, file = "/main.ts") {
     return new DataView(bytes.buffer).getUint32(address - start, true);
   };
   const $native = evaluate(readFileSync(LINK_FILE, "utf8"), "link", { E, peek32, ...protocol }).link;
-  return { ...evaluate(compileNativeFunctions(source, file).code, names, { $native }), usage, flat };
+  return { ...evaluate(compileNativeFunctions(source, file, generated).code, names, { $native }), usage, flat };
 }

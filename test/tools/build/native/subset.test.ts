@@ -157,6 +157,28 @@ describe("the same answers as without the directive", () => {
     expect([f(), set(10), f(), state[4]]).toEqual([2, undefined, 12, 12]);
   });
 
+  test("an array of the module with a constant length is still checked", () => {
+    const source = `const N = 6; const counts = new Uint16Array(N);
+      export function f(i: number) { "native"; counts[5] += counts.length; return counts[i]; }`;
+    const { f } = compiled(source, "f");
+    expect([f(5), f(5)]).toEqual([6, 12]);
+    expect(() => f(6)).toThrow("out of range");
+  });
+
+  test("type aliases, and statements with no semicolons around a function", () => {
+    const source = `type Flag = boolean; type Bytes = Uint8Array; type Data = Bytes; export const list = []
+      export function f(flag: Flag, data: Data) { "native"; data[0] = 1; return flag }
+      [1].forEach((each) => list.push(each))`;
+    const { f, list } = compiled(source, "f, list");
+    expect([f(true, new Uint8Array(1)), list]).toEqual([true, [1]]);
+  });
+
+  test("constants of the board", () => {
+    const source = 'import { LEDS } from "pinlight:board"; export function f() { "native"; return LEDS.size.x * 2; }';
+    const generated = { "pinlight:board": 'export const LEDS = {"size":{"x":21}};' };
+    expect(compiled(source, "f", "/main.ts", generated).f()).toBe(42);
+  });
+
   test("constants, tables and native functions of other modules", () => {
     const folder = scratchFolder();
     const [deep, index] = ["deep.ts", "index.ts"].map((name) => join(folder, name));
