@@ -19,6 +19,7 @@ export interface Stream {
 
 /** A stream that is this long takes no more. */
 export const LONGEST_STREAM = 1_000_000;
+export const TX_STREAM = "bytes on TX";
 /** Nets that the MCU only listens to. */
 const INPUTS = ["RX", "DOWN"];
 
@@ -40,7 +41,7 @@ export class Recording {
     const pins = Array.from({ length: PIN_COUNT }, (_, pin) =>
       circuit.net(Object.keys(board.pins).find((name) => board.pins[name] === pin) ?? `D${pin}`),
     );
-    const [print, send] = [this.stream("console", "console lines"), this.stream("bus", "bytes on TX")];
+    const [print, send] = [this.stream("console", "console lines"), this.stream("bus", TX_STREAM)];
     mcu.onLine((line) => print(line, clock.now));
     field.onData((bytes) => {
       if (mcu.functionOf(board.pins.TX ?? 0) === FUNCTION.UART) for (const byte of bytes) send(hexOf(byte), clock.now);

@@ -1,8 +1,11 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import type { SourceLine } from "../../core/clock.ts";
+import { MS } from "../../core/time.ts";
 import type { Transcript } from "../espruino/transcript.ts";
 import type { Program } from "../mcu.ts";
+import type { StockAlarm } from "./chip-clock.ts";
 import type { ConsolePlaces } from "./console-probe.ts";
+import type { Hardware } from "./hardware.ts";
 
 const [LR, PC] = [14, 15];
 const ESCAPE = "\x1b";
@@ -12,6 +15,7 @@ const CONSOLE_MOVED = /^(->|<-) (USB|Serial\d|Loopback[AB]|Limbo|null)$/;
 const STACK_FRAME = /^ {4}at (?:.* \()?([^():]*):(\d+):(\d+)\)?$/;
 /** A frame is followed by its text and by a line that points into it. */
 const LINES_AFTER_FRAME = 2;
+const TRACE_PATIENCE = 2 * MS;
 const LONGEST_LINE = 1 << 16;
 
 /** Reads what the program prints as the interpreter prints it, without the prompt, the echo and typed lines' results. */
@@ -25,13 +29,18 @@ export class ConsoleTap {
   private error: string | undefined;
   private inTrace = false;
   private linesToSkip = 0;
+  private readonly ram: Uint8Array;
+  private readonly impatience: StockAlarm;
 
   constructor(
     private readonly places: ConsolePlaces,
-    private readonly ram: Uint8Array,
+    { mcu, clock }: Hardware,
     private readonly transcript: Transcript,
     private readonly programs: readonly Program[],
-  ) {}
+  ) {
+    this.ram = mcu.sram;
+    this.impatience = clock.createAlarm(() => this.settle());
+  }
 
   onCall(registers: Uint32Array): void {
     const { places } = this;
@@ -76,6 +85,7 @@ export class ConsoleTap {
         this.settle();
         this.error = line.replace(/^ERROR: /, "");
         [this.errorBegins, this.inTrace] = [false, true];
+        this.impatience.schedule(TRACE_PATIENCE);
       }
       this.transcript.write(`${line}\n`);
     }

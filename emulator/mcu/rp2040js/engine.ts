@@ -65,7 +65,7 @@ class RealEspruino implements Mcu {
   }
 
   /** The processor can stop between any two instructions, so it needs no time beyond `time`. */
-  runUntil(time: number): void {
+  runUntil(time: number, limit: number): void {
     const { clock } = this.circuit;
     this.paused = false;
     try {
@@ -73,6 +73,7 @@ class RealEspruino implements Mcu {
         if (this.powered) (this.running?.processor ?? this.boot()).runUntil(time);
         else clock.advanceTo(time);
       }
+      if (clock.now >= limit) this.running?.tap.settle();
     } catch (error) {
       if (!(error instanceof NotModelled || error instanceof DeviceFault)) throw error;
       this.stopped = true;
@@ -104,7 +105,7 @@ class RealEspruino implements Mcu {
   private boot(): Processor {
     const processor = new Processor(this.circuit, this.pads, this.image, this.options.flash);
     const { mcu } = processor.hardware;
-    const tap = new ConsoleTap(this.places, mcu.sram, this.transcript, this.options.programs);
+    const tap = new ConsoleTap(this.places, processor.hardware, this.transcript, this.options.programs);
     processor.onCall = (registers) => tap.onCall(registers);
     const watchdog = internals<StockWatchdog>(mcu.peripherals[WATCHDOG]);
     watchdog.reason = this.fired?.reason ?? 0;
