@@ -6,7 +6,7 @@ import { COMMAND, SETTING } from "../link/protocol.ts";
 import { SETTINGS_FILE } from "../storage-files.ts";
 import type { LoaderApi } from "./loader-api.ts";
 import { handle } from "./receiver.ts";
-import { loadState, updateStatus } from "./state.ts";
+import { json, loadState, updateStatus } from "./state.ts";
 import { confirm, onThrow, supervise } from "./supervisor.ts";
 
 const POLL_MS = 8;
@@ -21,7 +21,7 @@ function listen(): void {
   function status(): string {
     const update = updateStatus();
     const uptimeSeconds = Math.floor(getTime());
-    return JSON.stringify({ version: update.version, board: BOARD_NAME, address, uptimeSeconds, update });
+    return json.stringify({ version: update.version, board: BOARD_NAME, address, uptimeSeconds, update });
   }
   const link = createLink({
     frameBytes: 0,

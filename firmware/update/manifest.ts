@@ -33,7 +33,10 @@ export function idOf(bytes: Uint8Array): string {
 
 function isLower(version: number[], other: string): boolean {
   const parts = other.split(".");
-  for (let at = 0; at < 3; at++) if (version[at] !== +parts[at]) return version[at] < +parts[at];
+  for (let at = 0; at < 3; at++) {
+    const difference = version[at] - parseInt(parts[at], 10);
+    if (difference) return difference < 0;
+  }
   return false;
 }
 

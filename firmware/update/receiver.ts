@@ -3,28 +3,30 @@ import { FIELD } from "pinlight:board";
 import { ID_BYTES, type Image, PAGE_BYTES, UPDATE_COMMAND } from "./format.ts";
 import { checkManifest, demand, idAt, idOf, shortAt } from "./manifest.ts";
 import { isWhole, readSlot, slotAddress, writeSlot } from "./slots.ts";
-import { boot, changeState, state, updateStatus } from "./state.ts";
+import { boot, changeState, json, state, updateStatus } from "./state.ts";
 import { noteReached, rebootIntoTrial } from "./supervisor.ts";
 
 const NOTHING = "";
 /** Time for a short answer to leave. */
-const REBOOT_MS = 5 + 200_000 / FIELD.baud;
+const REBOOT_MS = 5 + Math.ceil(200_000 / FIELD.baud);
 
 /** Set by `begin`. After a reboot the host has to begin again, and so finds out what is left to send. */
 let incoming: Image | undefined;
-let piece: Uint8Array | undefined;
+let tag: number | undefined;
 
-function begin(manifest: Uint8Array): ByteData {
+function begin(payload: Uint8Array): ByteData {
+  demand(payload.length > 1, "that is no package");
   demand(!state.trial, "another update is on trial");
-  incoming = undefined;
+  const manifest = payload.subarray(1);
   // The slot that runs is never written, even where it holds only a fallback.
   const current = boot.image ?? state.current;
   const slot = 1 - current.slot;
   const { next } = state;
-  const isResumed = next?.slot === slot && manifest.length > 0 && next.package === idOf(manifest);
+  const isResumed = next?.slot === slot && next.package === idOf(manifest);
   const image = isResumed ? next : checkManifest(manifest, state, slot);
   changeState({ current, previous: undefined, next: image, failure: undefined });
   incoming = image;
+  tag = payload[0];
   const firstPage = PAGE_BYTES - (slotAddress(slot) % PAGE_BYTES);
   return [firstPage & 0xff, firstPage >> 8];
 }
@@ -35,22 +37,11 @@ function imageWith(offset: number, length: number): Image {
   return incoming;
 }
 
-function storePiece(): void {
-  const bytes = piece;
-  piece = undefined;
-  try {
-    if (bytes && incoming) writeSlot(incoming.slot, shortAt(bytes, 0), bytes.subarray(2));
-  } catch {
-    // The hash shows what the flash did not take.
-  }
-}
-
-/** Answers first, so that the flash works while the next piece is on the line. */
+/** Pieces may be broadcast, which spares their answers. The tag then says which module they are for. */
 function write(payload: Uint8Array): ByteData {
-  const length = payload.length - 2;
-  imageWith(length > 0 ? shortAt(payload, 0) : 0, length);
-  piece = E.toUint8Array(payload);
-  setTimeout(storePiece, 0);
+  demand(payload.length > 3 && payload[0] === tag, "that piece is not for this update");
+  const offset = shortAt(payload, 1);
+  writeSlot(imageWith(offset, payload.length - 3).slot, offset, payload.subarray(3));
   return NOTHING;
 }
 
@@ -71,12 +62,11 @@ function install(): ByteData {
 }
 
 export function handle(command: number, payload: Uint8Array): ByteData | undefined {
-  if (piece) storePiece();
   switch (command) {
     case UPDATE_COMMAND.write:
       return write(payload);
     case UPDATE_COMMAND.state:
-      return JSON.stringify(updateStatus());
+      return json.stringify(updateStatus());
     case UPDATE_COMMAND.begin:
       return begin(payload);
     case UPDATE_COMMAND.checksum:
@@ -85,7 +75,7 @@ export function handle(command: number, payload: Uint8Array): ByteData | undefin
       return install();
     case UPDATE_COMMAND.keep:
       if (boot.onTrial && payload.length === ID_BYTES && idAt(payload, 0) === boot.image?.package) noteReached();
-      return JSON.stringify(updateStatus());
+      return json.stringify(updateStatus());
     default:
       return undefined;
   }

@@ -10,21 +10,24 @@ import {
 
 const LONGEST_ERROR = 120;
 
+/** Espruino's own, which is exact for text and integers. The build's stand-in would slow every start. */
+export const json = global.JSON;
+
 export let state: LoaderState;
 /** What this start of the loader runs. */
 export const boot: { image: Image | undefined; onTrial: boolean } = { image: undefined, onTrial: false };
 
 export function loadState(): void {
   const record = loadRecord(STATE_FILE);
-  state = JSON.parse(record ? E.toString(record) : (require("Storage").read(FLASHED_STATE_FILE) as string));
+  state = json.parse(record ? E.toString(record) : (require("Storage").read(FLASHED_STATE_FILE) as string));
 }
 
 /** A power cut leaves all of `changes` or none. An undefined field is dropped. */
 export function changeState(changes: Partial<LoaderState>): void {
-  const changed = Object.assign({}, state, changes);
-  const text = JSON.stringify(changed);
+  const changed = global.Object.assign({}, state, changes);
+  const text = json.stringify(changed);
   // Firmware that fails at every start must not wear the flash out.
-  if (text !== JSON.stringify(state)) saveRecord(STATE_FILE, E.toUint8Array(text));
+  if (text !== json.stringify(state)) saveRecord(STATE_FILE, E.toUint8Array(text));
   state = changed;
 }
 
@@ -35,7 +38,7 @@ export function recordFailure(image: Image, reason: FailureReason, thrown?: unkn
     console.log(`Loader: firmware ${image.version} is given up (${reason})${error ? `: ${error}` : ""}`);
     changeState({ trial: undefined, failure: { version: image.version, package: image.package, reason, error } });
   } catch {
-    state = Object.assign({}, state, { trial: undefined });
+    global.Object.assign(state, { trial: undefined });
   }
 }
 

@@ -24,6 +24,7 @@ let reached = false;
 let watching = false;
 let rebooting = false;
 let releaseWatchdog: () => void;
+const kick = E.kickWatchdog;
 
 function setFailedStarts(slot: number, count: number): void {
   poke32(FAILED_STARTS + 4 * slot, count);
@@ -31,7 +32,6 @@ function setFailedStarts(slot: number, count: number): void {
 
 function takeWatchdog(): void {
   const enable = E.enableWatchdog;
-  const kick = E.kickWatchdog;
   enable(LONGEST_WATCHDOG_SECONDS, false);
   watching = true;
   releaseWatchdog = () => enable(LONGEST_WATCHDOG_SECONDS, true);
@@ -48,22 +48,21 @@ function stopWatching(): void {
 }
 
 function onKill(): void {
-  if (boot.onTrial) {
-    poke32(NOTE, NOTES.rebooting);
-    // After reset() the loader would not run again, so any end of a trial is made a reboot.
-    poke32(WATCHDOG_CTRL, WATCHDOG_TRIGGER);
-  } else if (rebooting) {
-    if (!state.trial) poke32(NOTE, NOTES.rebooting);
-  } else {
+  if (!rebooting && !boot.onTrial && USB.isConnected()) {
     // Someone at the console, such as the flasher, is taking over.
     poke32(NOTE, [0, 0, 0]);
     stopWatchdog();
+    return;
   }
+  if (peek32(NOTE) === NOTES.running) poke32(NOTE, NOTES.rebooting);
+  // After reset() the loader would not run again, and nothing would listen.
+  if (!rebooting) poke32(WATCHDOG_CTRL, WATCHDOG_TRIGGER);
 }
 
 /** Gives up the running image. Only a reboot is sure to stop its DMA and its timers. */
 function giveUp(reason: FailureReason, thrown?: unknown): void {
   const image = boot.image as Image;
+  kick();
   recordFailure(image, reason, thrown);
   if (!boot.onTrial) setFailedStarts(image.slot, MOST_FAILED_STARTS + 1);
   E.reboot();
@@ -126,6 +125,7 @@ export function supervise(): string | undefined {
 }
 
 function keepImage(image: Image): void {
+  kick();
   const newKey = image.keyBytes ? readSlot(image.slot, image.codeBytes, image.keyBytes) : undefined;
   changeState({
     key: newKey ? btoa(newKey) : state.key,

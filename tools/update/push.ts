@@ -5,7 +5,7 @@ import { RESULT } from "../../firmware/link/protocol.ts";
 import { CONFIRM_SECONDS, PAGE_BYTES, UPDATE_COMMAND, type UpdateStatus } from "../../firmware/update/format.ts";
 import { printable, Refusal } from "../link/connection.ts";
 import { describeFailure } from "./describe.ts";
-import type { Line } from "./line.ts";
+import type { Line, Question } from "./line.ts";
 import type { Package } from "./package.ts";
 
 const PIECE_BYTES = 1024;
@@ -51,6 +51,8 @@ class Push {
   async run(): Promise<[PushResult["result"], string?]> {
     const { id } = this.update.summary;
     let trials = 0;
+    // Where the hash was refused, checksums that agree prove nothing.
+    let trustsSlot = true;
     let setback: Refusal | undefined;
     for (let attempt = 0; ; attempt++) {
       const { state, package: running, failure } = await this.settle();
@@ -61,9 +63,11 @@ class Push {
       if (attempt === MOST_ATTEMPTS) throw setback ?? new Failure("the module keeps restarting");
       const pages = await this.begin();
       try {
-        await this.transfer(pages);
+        await this.transfer(pages, trustsSlot);
         trials++;
-        await this.ask(UPDATE_COMMAND.install, [], WORK.hash);
+        trustsSlot = false;
+        await this.ask({ command: UPDATE_COMMAND.install, work: WORK.hash });
+        trustsSlot = true;
       } catch (error) {
         // It has restarted, perhaps into the trial, or its flash did not take a piece. Its state will say.
         if (!(error instanceof Refusal)) throw error;
@@ -72,12 +76,12 @@ class Push {
     }
   }
 
-  private ask(command: number, payload?: ArrayLike<number>, work?: number): Promise<Uint8Array> {
-    return this.line.ask(this.options.address, command, payload, work);
+  private ask(question: Question): Promise<Uint8Array> {
+    return this.line.ask(this.options.address, question);
   }
 
   private async readState(command: number, payload?: Uint8Array): Promise<UpdateStatus> {
-    const text = Buffer.from(await this.ask(command, payload)).toString("latin1");
+    const text = Buffer.from(await this.ask({ command, payload })).toString("latin1");
     let status: UpdateStatus | undefined;
     try {
       status = JSON.parse(text);
@@ -109,31 +113,41 @@ class Push {
   /** Where the body's flash pages start, and where the last one ends. */
   private async begin(): Promise<number[]> {
     const { manifest, body } = this.update;
-    const [low = 0, high = 0] = await this.ask(UPDATE_COMMAND.begin, manifest, WORK.verify);
+    const payload = [this.options.address, ...manifest];
+    const [low = 0, high = 0] = await this.ask({ command: UPDATE_COMMAND.begin, payload, work: WORK.verify });
     const pages = [0];
     for (let at = low | (high << 8) || PAGE_BYTES; at < body.length; at += PAGE_BYTES) pages.push(at);
     return [...pages, body.length];
   }
 
-  private async holds(from: number, to: number): Promise<boolean> {
-    const answer = await this.ask(UPDATE_COMMAND.checksum, [...short(from), ...short(to - from)]);
+  private async holds(from: number, to: number, broadcasts?: Question[]): Promise<boolean> {
+    const payload = [...short(from), ...short(to - from)];
+    const answer = await this.ask({ command: UPDATE_COMMAND.checksum, payload, broadcasts });
     return answer.length === 4 && Buffer.from(answer).readUInt32LE() === crc32(this.update.body.subarray(from, to));
   }
 
-  private async transfer(pages: number[]): Promise<void> {
-    const { body } = this.update;
+  /** In one burst with one answer, so that a gateway's delay hardly counts. If that fails, piece by piece. */
+  private async sendPage(from: number, to: number): Promise<void> {
+    const pieces: Question[] = [];
+    for (let at = from; at < to; at += PIECE_BYTES) {
+      const bytes = this.update.body.subarray(at, Math.min(at + PIECE_BYTES, to));
+      pieces.push({ command: UPDATE_COMMAND.write, payload: [this.options.address, ...short(at), ...bytes] });
+    }
+    this.bytesSent += to - from;
+    if (await this.holds(from, to, pieces)) return;
+    this.bytesSent += to - from;
+    for (const piece of pieces) await this.ask(piece);
+  }
+
+  private async transfer(pages: number[], resumes: boolean): Promise<void> {
     let good = 0;
-    while (good + 1 < pages.length && (await this.holds(pages[good], pages[good + 1]))) good++;
+    while (resumes && good + 1 < pages.length && (await this.holds(pages[good], pages[good + 1]))) good++;
     // A page whose writing was cut short can read right now and wrong later, so the last good one is sent again.
     for (let page = Math.max(0, good - 1); page + 1 < pages.length; page++) {
-      for (let at = pages[page]; at < pages[page + 1]; at += PIECE_BYTES) {
-        this.options.onProgress?.(at);
-        const piece = body.subarray(at, Math.min(at + PIECE_BYTES, pages[page + 1]));
-        await this.ask(UPDATE_COMMAND.write, [...short(at), ...piece]);
-        this.bytesSent += piece.length;
-      }
+      this.options.onProgress?.(pages[page]);
+      await this.sendPage(pages[page], pages[page + 1]);
     }
-    this.options.onProgress?.(body.length);
+    this.options.onProgress?.(this.update.body.length);
   }
 }
 

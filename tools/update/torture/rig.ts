@@ -14,6 +14,7 @@ import type { StorageFile } from "../../flash/install.ts";
 import { ModuleClient } from "../../link/client.ts";
 import { emulatedPort } from "../../ports/emulated-port.ts";
 import type { Port } from "../../ports/port.ts";
+import { sha256 } from "../keys.ts";
 import { Line } from "../line.ts";
 import { buildLoader, layOutFiles } from "../loader-files.ts";
 import { type Package, type PackageContents, parsePackage, signPackage } from "../package.ts";
@@ -46,8 +47,9 @@ export class Kit {
     return new Kit(board, seededKey(1), await buildLoader(board), code);
   }
 
+  /** The spaces shift the code, so that no two versions in a row share a page. */
   firmware(version: string): string {
-    return this.template.replaceAll(PLACEHOLDER, version);
+    return " ".repeat(sha256(Buffer.from(version))[0]) + this.template.replaceAll(PLACEHOLDER, version);
   }
 
   pack(version: string, contents: Partial<PackageContents> = {}, key = this.key): Package {

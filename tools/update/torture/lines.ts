@@ -1,0 +1,80 @@
+// Lines that are worse than a cable to one module: one that spoils packets, and a bus.
+import { seededRandom } from "../../../emulator/core/random.ts";
+import { MS } from "../../../emulator/core/time.ts";
+import type { Simulation } from "../../../emulator/simulation.ts";
+import { encodeFrame, FrameDecoder } from "../../link/frames.ts";
+import type { Port } from "../../ports/port.ts";
+
+export interface LossyPort extends Port {
+  readonly counts: { packets: number; lost: number; damaged: number };
+}
+
+/** In each direction, loses `share` of the packets, and in as many again flips a bit or drops a byte. */
+export function lossyPort(port: Port, share: number, seed: number): LossyPort {
+  const random = seededRandom(seed);
+  const decoder = new FrameDecoder();
+  const counts = { packets: 0, lost: 0, damaged: 0 };
+
+  function spoil(packet: Uint8Array): Uint8Array {
+    counts.packets++;
+    const luck = random() / 2 ** 32 / share;
+    if (luck >= 2) return packet;
+    counts[luck < 1 ? "lost" : "damaged"]++;
+    if (luck < 1) return new Uint8Array();
+    const [where, bit] = [random() % packet.length, 1 << (random() % 8)];
+    return luck < 1.5
+      ? packet.map((byte, at) => (at === where ? byte ^ bit : byte))
+      : packet.filter((_, at) => at !== where);
+  }
+  return {
+    ...port,
+    counts,
+    write: (bytes) => port.write(spoil(bytes)),
+    read: async (milliseconds) =>
+      Buffer.concat(decoder.push(await port.read(milliseconds)).map((frame) => spoil(encodeFrame(frame)))),
+  };
+}
+
+export interface Bus extends Port {
+  /** Bytes that a module sent while the host or another module was sending. */
+  readonly collisions: () => number;
+}
+
+/** The boards run in turn, this far at a time. */
+const SLICE = 4 * MS;
+
+/** Boards on one half-duplex bus, in virtual time. They hear the host, and the host hears them all. */
+export function busPort(name: string, boards: readonly Simulation[]): Bus {
+  let now = Math.max(...boards.map((board) => board.now));
+  let received: number[] = [];
+  let collisions = 0;
+  let last = { board: boards[0], at: -MS };
+  for (const board of boards) {
+    board.field.onData((bytes) => {
+      const overlaps = last.board !== board && Math.abs(board.now - last.at) < board.field.duration(1);
+      if (overlaps || board.now < board.field.idleAt) collisions += bytes.length;
+      last = { board, at: board.now };
+      received.push(...bytes);
+    });
+  }
+  return {
+    name,
+    collisions: () => collisions,
+    now: () => now / MS,
+    close: async () => {},
+    async write(bytes) {
+      for (const { field } of boards) field.send(bytes);
+    },
+    async read(milliseconds) {
+      for (const until = now + Math.ceil(milliseconds * MS); now < until && received.length === 0; ) {
+        now = Math.min(now + SLICE, until);
+        for (const board of boards) if (board.now < now) board.run(now - board.now);
+      }
+      const bytes = Uint8Array.from(received);
+      // A board that answered may have run ahead of the others.
+      if (bytes.length > 0) now = Math.max(now, last.at);
+      received = [];
+      return bytes;
+    },
+  };
+}
