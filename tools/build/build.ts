@@ -5,12 +5,15 @@ import type { Program } from "../../emulator/mcu/mcu.ts";
 import { boardConstants } from "../board/constants.ts";
 import { checkModuleWiring } from "../board/module-wiring.ts";
 import { PACKAGE_ROOT } from "../files/package-root.ts";
-import { CACHE, freshBundle } from "./cache.ts";
+import { readInput } from "../files/read.ts";
+import { cachedBundle } from "./cache.ts";
 
 export const MODULE_FIRMWARE: string = join(PACKAGE_ROOT, "firmware", "main.ts");
 
 /** The Pico's 256 KiB of Storage, less the header of the one file that holds the bundle. */
 const ROOM_BYTES = 256 * 1024 - 32;
+
+export const MAX_SOURCE_BYTES = 4 << 20;
 
 export interface BuildOptions {
   /** A .ts or .js file. Default: the module firmware. */
@@ -50,14 +53,15 @@ export function checkRoom(code: string, board: Board): void {
 export async function build(options: BuildOptions): Promise<Bundle> {
   const { entry = MODULE_FIRMWARE, source, board } = options;
   if (resolve(entry) === MODULE_FIRMWARE && source === undefined) checkModuleWiring(board);
-  // The map names files relative to the working directory.
-  const key = JSON.stringify(["bundle", resolve("."), resolve(entry), source, constantsOf(options)]);
-  let built = freshBundle(key);
-  if (!built) {
-    // Rollup and Babel take far longer to load than a cached bundle takes to check.
-    built = await (await import("./bundle.ts")).bundle(entry, options);
-    CACHE.set(key, JSON.stringify(built));
-  }
-  const { name, code, map, files } = built;
+  if (source === undefined) readInput(entry, "entry", MAX_SOURCE_BYTES);
+  if (!/\.[cm]?[jt]s$/i.test(entry)) throw new InputError(`The entry ${entry} is not a .ts or .js file.`);
+  const { name, code, map, files } = await cachedBundle(
+    ["firmware", resolve(entry), source, constantsOf(options)],
+    async () => {
+      // Rollup and Babel take far longer to load than a cached bundle takes to check.
+      const [{ bundle }, { pinlight }] = await Promise.all([import("./bundle.ts"), import("./rollup-plugin.ts")]);
+      return bundle({ entry, source, plugins: pinlight(options) });
+    },
+  );
   return { name, code, map, files, size: code.length, room: ROOM_BYTES };
 }

@@ -2,11 +2,8 @@ import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { type Plugin, type RollupError, rollup } from "rollup";
 import { InputError, messageOf } from "../../emulator/core/errors.ts";
-import { readInput } from "../files/read.ts";
-import type { BuildOptions } from "./build.ts";
 import { type Built, fingerprint } from "./cache.ts";
-import { pinlight } from "./rollup-plugin.ts";
-import { MAX_SOURCE_BYTES, ownCandidates, shown } from "./sources.ts";
+import { ownCandidates, shown } from "./modules.ts";
 
 /** The files that decide which package an import means, from the importer's folder up. */
 function packageFiles(id: string, folder: string): string[] {
@@ -30,12 +27,18 @@ function describe(error: RollupError, maps: ReadonlyMap<string, () => string>): 
   return `${shown(loc.file ?? id ?? "")}:${found.line ?? loc.line}:${(found.column ?? loc.column) + 1}: ${message}`;
 }
 
+export interface Job {
+  readonly entry: string;
+  /** Text that stands for the entry. */
+  readonly source?: string;
+  readonly plugins: Plugin[];
+  readonly format?: "cjs";
+}
+
 /** Runs Rollup. Every file that could change the result is fingerprinted before it is read. */
-export async function bundle(entry: string, options: BuildOptions): Promise<Built> {
+export async function bundle({ entry, source, plugins, format }: Job): Promise<Built> {
   const input = resolve(entry);
   const name = `${basename(entry, extname(entry))}.js`;
-  if (options.source === undefined) readInput(entry, "entry", MAX_SOURCE_BYTES);
-  if (!/\.[cm]?[jt]s$/i.test(entry)) throw new InputError(`The entry ${entry} is not a .ts or .js file.`);
   const inputs: Record<string, string> = {};
   const note = (path: string): void => {
     if (isAbsolute(path)) inputs[path] ??= fingerprint(path);
@@ -44,14 +47,14 @@ export async function bundle(entry: string, options: BuildOptions): Promise<Buil
   const first: Plugin = {
     name: "pinlight-inputs",
     resolveId(id, importer) {
-      if (!importer) return options.source === undefined ? void note(input) : input;
+      if (!importer) return source === undefined ? void note(input) : input;
       for (const path of ownCandidates(id, importer)) note(path);
       if (/^[\w@#]/.test(id) && !id.startsWith("pinlight") && isAbsolute(importer))
         packageFiles(id, dirname(importer)).forEach(note);
       return null;
     },
     load(id) {
-      if (id === input && options.source !== undefined) return options.source;
+      if (id === input && source !== undefined) return source;
       note(id);
       return null;
     },
@@ -63,11 +66,11 @@ export async function bundle(entry: string, options: BuildOptions): Promise<Buil
     },
   };
   try {
-    const built = await rollup({ input, plugins: [first, pinlight(options), last], onLog: () => {} });
-    const { output } = await built.generate({ file: name, sourcemap: "hidden" }).finally(() => built.close());
-    const files = built.watchFiles.filter(
-      (file) => isAbsolute(file) && (file !== input || options.source === undefined),
-    );
+    const built = await rollup({ input, plugins: [first, plugins, last], onLog: () => {} });
+    const { output } = await built
+      .generate({ file: name, format, exports: "named", sourcemap: "hidden" })
+      .finally(() => built.close());
+    const files = built.watchFiles.filter((file) => isAbsolute(file) && (file !== input || source === undefined));
     files.forEach(note);
     return { name, code: output[0].code, map: String(output[0].map), files, inputs };
   } catch (error) {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { PACKAGE_ROOT } from "../files/package-root.ts";
 
 /** A finished bundle, and what it was made from. */
@@ -92,10 +92,13 @@ export const CACHE = {
   },
 };
 
-/** The bundle that was kept under `key`, if none of its inputs has changed since. */
-export function freshBundle(key: string): Built | undefined {
-  const built: Built | undefined = JSON.parse(CACHE.get(key) ?? "null") ?? undefined;
-  return built && Object.entries(built.inputs).every(([path, print]) => fingerprint(path) === print)
-    ? built
-    : undefined;
+/** The bundle that was kept under `key` if none of its inputs has changed since, or else the one that `make` gives. */
+export async function cachedBundle(key: unknown[], make: () => Promise<Built>): Promise<Built> {
+  // A map names its files relative to the working directory.
+  const text = JSON.stringify([resolve("."), ...key]);
+  const kept: Built | null = JSON.parse(CACHE.get(text) ?? "null");
+  if (kept && Object.entries(kept.inputs).every(([path, print]) => fingerprint(path) === print)) return kept;
+  const built = await make();
+  CACHE.set(text, JSON.stringify(built));
+  return built;
 }

@@ -1,18 +1,12 @@
-import { statSync } from "node:fs";
-import { dirname, isAbsolute, resolve } from "node:path";
-import commonjs from "@rollup/plugin-commonjs";
-import json from "@rollup/plugin-json";
-import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { dirname, resolve } from "node:path";
 import type { OutputChunk, Plugin, SourceMap } from "rollup";
 import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
-import { InputError } from "../../emulator/core/errors.ts";
-import { LIBRARIES } from "../../emulator/mcu/language/builtins.ts";
 import { loadBoard } from "../board/load.ts";
-import { readText } from "../files/read.ts";
 import { BOARD_MODULE, boardModuleSource } from "./board-module.ts";
 import { checkRoom, constantsOf } from "./build.ts";
-import { MAX_SOURCE_BYTES, ownCandidates, shown, stripTypes } from "./sources.ts";
+import { isScript, modules, shown } from "./modules.ts";
+import { firmwarePlugins, stripTypes } from "./sources.ts";
 import { transpile } from "./transpile.ts";
 
 export interface PinlightOptions {
@@ -25,8 +19,6 @@ export interface PinlightOptions {
 }
 
 const BOARD_ID = `\0${BOARD_MODULE}`;
-const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-const isScript = (id: string): boolean => !id.startsWith("\0") && /\.[cm]?[jt]s$/i.test(id);
 
 /** Only a board file has a version. */
 async function boardOf({ board }: PinlightOptions): Promise<Board> {
@@ -41,14 +33,8 @@ function sources(options: PinlightOptions): Plugin[] {
       async buildStart() {
         constants = constantsOf({ ...options, board: await boardOf(options) });
       },
-      resolveId: (id, importer) => (id === BOARD_MODULE ? BOARD_ID : ownCandidates(id, importer).find(isFile)),
-      load(id) {
-        if (id === BOARD_ID) return boardModuleSource(constants);
-        if (!isAbsolute(id) || id.includes("?")) return null;
-        this.addWatchFile(id);
-        if (isScript(id) || /\.json$/i.test(id)) return readText(id, "source file", MAX_SOURCE_BYTES);
-        return null;
-      },
+      resolveId: (id) => (id === BOARD_MODULE ? BOARD_ID : null),
+      load: (id) => (id === BOARD_ID ? boardModuleSource(constants) : null),
       async transform(code, id) {
         if (!isScript(id) || !/["']native["']/.test(code)) return null;
         const compiled = (await import("./native/transform.ts")).compileNativeFunctions(code, id, {
@@ -61,7 +47,9 @@ function sources(options: PinlightOptions): Plugin[] {
     {
       name: "pinlight-types",
       transform(code, id) {
-        return isScript(id) ? stripTypes(code, id, constants, this.getModuleInfo(id)?.isEntry ?? false) : null;
+        return isScript(id)
+          ? stripTypes(code, id, firmwarePlugins(constants, this.getModuleInfo(id)?.isEntry ?? false))
+          : null;
       },
     },
   ];
@@ -80,21 +68,6 @@ function target(options: PinlightOptions): Plugin {
   return {
     name: "pinlight",
     options: (input) => ({ ...input, preserveEntrySignatures: false }),
-    async resolveId(id, importer) {
-      if (!importer || id.startsWith("\0") || (isAbsolute(id) && isFile(id))) return null;
-      const line = isFile(importer)
-        ? readText(importer, "source file", MAX_SOURCE_BYTES)
-            .split("\n")
-            .findIndex((text) => text.includes(`"${id}"`) || text.includes(`'${id}'`)) + 1
-        : 0;
-      const isPackage = !id.startsWith(".") && !isAbsolute(id);
-      const cure = Object.hasOwn(LIBRARIES, id)
-        ? `Use require("${id}") for a module of the board.`
-        : isPackage
-          ? "Install it with npm. Node's own modules are not on the board."
-          : "Check the path.";
-      throw new InputError(`${shown(importer)}${line ? `:${line}` : ""}: Cannot find the module "${id}". ${cure}`);
-    },
     outputOptions(output) {
       keepsMap = Boolean(output.sourcemap);
       return { ...output, format: "es", inlineDynamicImports: true, sourcemap: "hidden" };
@@ -117,17 +90,5 @@ function target(options: PinlightOptions): Plugin {
 
 /** Makes Rollup give one script that does on Espruino what its TypeScript or JavaScript sources say. */
 export function pinlight(options: PinlightOptions = {}): Plugin[] {
-  return [
-    ...sources(options),
-    nodeResolve({ browser: true, preferBuiltins: false, extensions: [".ts", ".mjs", ".js", ".json"] }),
-    commonjs({
-      include: [/node_modules/, /\.cjs$/],
-      ignore: Object.keys(LIBRARIES),
-      ignoreGlobal: true,
-      ignoreDynamicRequires: true,
-      strictRequires: "auto",
-    }),
-    json({ preferConst: true }),
-    target(options),
-  ];
+  return [...sources(options), ...modules("board"), target(options)];
 }

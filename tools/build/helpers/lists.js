@@ -1,5 +1,6 @@
 import { from, isIndexed, isTyped, take } from "./iteration.js";
 import { clamp, isNotANumber, trunc } from "./math.js";
+import { indexOfText } from "./strings.js";
 
 /** An index that may count from the end, brought within a list. */
 export function position(index, length, otherwise) {
@@ -35,8 +36,7 @@ export function is(a, b) {
 }
 
 export function indexOfSame(list, value, start, findsNaN) {
-  if (typeof list === "string")
-    return value === "" ? position(Math.max(start | 0, 0), list.length) : list.indexOf(value, start);
+  if (typeof list === "string") return indexOfText(list, value, start);
   for (let index = position(start, list.length, 0); index < list.length; index++) {
     if (findsNaN ? is(list[index], value) : same(list[index], value)) return index;
   }

@@ -16,8 +16,9 @@ function lookUp(object, key) {
 /** Functions have no prototype chain, so a subclass gets a property that forwards to its parent's. */
 export function inheritStatic(Class, Parent, key) {
   const found = lookUp(Parent, key);
-  const shadow = (value) => Object.defineProperty(Class, key, { value: value });
-  Object.defineProperty(Class, key, found.get || found.set ? found : { get: () => Parent[key], set: shadow });
+  const forward = { get: () => Parent[key], set: (value) => Object.defineProperty(Class, key, { value: value }) };
+  forward.get["\xfff"] = 1;
+  Object.defineProperty(Class, key, (found.get ? !found.get["\xfff"] : found.set) ? found : forward);
 }
 
 export function defineAccessor(kind, object, key, fn) {

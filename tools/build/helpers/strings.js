@@ -1,5 +1,20 @@
 import { listValues } from "./iteration.js";
 
+/** Espruino takes the end of the text for a match of all that is left of `part`. */
+export function indexOfText(source, part, start) {
+  if (part === "") return Math.min(Math.max(start | 0, 0), source.length);
+  const at = source.indexOf(part, start);
+  return at + String(part).length > source.length ? -1 : at;
+}
+
+export function includesText(source, part, start) {
+  return typeof source === "string" ? indexOfText(source, part, start) >= 0 : source.includes(part, start);
+}
+
+export function placeOf(source, part, start) {
+  return typeof source === "string" ? indexOfText(source, part, start) : source.indexOf(part, start);
+}
+
 export function trimStart(source) {
   return source.trim() ? source.slice(source.indexOf(source.trim()[0])) : "";
 }
@@ -38,7 +53,7 @@ function matchesOf(source, pattern, all) {
       pattern.lastIndex = 0;
     } else {
       match = [String(pattern)];
-      match.index = match[0] ? source.indexOf(match[0], start) : start;
+      match.index = indexOfText(source, match[0], start);
     }
     if (!match || match.index < 0) break;
     matches.push(match);

@@ -49,12 +49,12 @@ const ADDED: Readonly<Record<string, Mend>> = {
   finally: [PROMISE, "lastly"],
 };
 
-const isOneCharacter = (node: t.Node): boolean => t.isStringLiteral(node) && node.value.length <= 1;
+const isOneCharacter = (node: t.Node): boolean => t.isStringLiteral(node) && node.value.length === 1;
 
 function needsReplace({ args: [pattern, replacement], program }: Call): boolean {
   const isPlainText = t.isStringLiteral(replacement) && !replacement.value.includes("$");
   if (t.isRegExpLiteral(pattern)) return !isPlainText && !program.of(replacement).only(FUNCTION);
-  return !isPlainText || !t.isStringLiteral(pattern) || pattern.value === "";
+  return !isPlainText || !isOneCharacter(pattern);
 }
 
 /** Espruino compares typed arrays by their contents, and takes no negative start. */
@@ -110,7 +110,12 @@ const CORRECTED: Readonly<Record<string, Mend>> = {
   match: [STRING | UNKNOWN, "match"],
   replace: [STRING | UNKNOWN, "replace", needsReplace],
   replaceAll: [STRING | UNKNOWN, "replaceAll", needsReplace],
-  split: [STRING | UNKNOWN, "split", ({ args }) => args.length > 1 || (args.length === 1 && !isOneCharacter(args[0]))],
+  split: [
+    STRING | UNKNOWN,
+    "split",
+    ({ args }) =>
+      args.length > 1 || (args.length === 1 && !isOneCharacter(args[0]) && !t.isStringLiteral(args[0], { value: "" })),
+  ],
 };
 
 const BOARD_METHODS = new Set(Object.values(METHODS).flatMap((names) => [...names]));
@@ -192,6 +197,11 @@ export function mendMethod(path: NodePath<t.CallExpression>, program: Program): 
       t.numericLiteral(Number(/\d+/.exec(name)) / 8),
       ...args,
     );
+  }
+  if ((name === "indexOf" || name === "includes") && program.could(self, STRING) && args.length > 0) {
+    const isSafe = isOneCharacter(args[0]) || program.of(args[0]).only(NUMBER | OBJECT | FUNCTION | LIST);
+    if (!isSafe && !program.flow.globalOf(self))
+      return callHelper(name === "indexOf" ? "placeOf" : "includesText", self, ...args);
   }
   if (Object.hasOwn(ADDED, name))
     return program.could(self, ADDED[name][0]) && !program.flow.globalOf(self)

@@ -35,6 +35,9 @@ const replace: Method<string> = (self, [pattern, replacement], native) => {
   if (!types.isRegExp(pattern)) {
     if (all && pattern === "") differs('replaceAll("") never ends. Use split("") and join().');
     const text = toText(replacement);
+    if (partialMatch(self, toText(pattern), 0) >= 0 || (pattern === "" && self === "")) {
+      differs(`${native.name}() takes the end of the text for a match of all that is left. Use a regular expression.`);
+    }
     return native.call(self, toText(pattern), () => text);
   }
   let [result, done] = ["", 0];
@@ -64,12 +67,21 @@ const within: Method<string> = (self, args, native) => {
   return native.call(self, text, toIndex(args[1]));
 };
 
-const indexOf: Method<string> = (self, args, native) => {
-  const [text = "undefined", from] = convert("ti", args) as [string?, number?];
-  // The search for an empty string needs a character to stand on.
-  if (text !== "" || (from ?? 0) < self.length) return native.call(self, text, from);
-  return differs(`${native.name}("") fails at the end of a string. Test for the empty string first.`);
-};
+/** The search takes the end of the text for a match of all that is left of `part`. */
+function partialMatch(text: string, part: string, from: number): number {
+  if (part.length > text.length) return -1;
+  for (let at = Math.max(from, text.length - part.length + 1); at < text.length; at++) {
+    if (part.startsWith(text.slice(at))) return at;
+  }
+  return -1;
+}
+
+function indexOf(text: string, args: unknown[]): number {
+  const [part = "undefined", from = 0] = convert("ti", args) as [string?, number?];
+  if (part === "") return from < text.length ? Math.max(from, 0) : -1;
+  const found = text.indexOf(part, from);
+  return found >= 0 ? found : partialMatch(text, part, Math.min(from, text.length - part.length + 1));
+}
 
 function overlaps(text: string, part: string): boolean {
   for (let at = text.indexOf(part); part.length > 1 && at >= 0; ) {
@@ -87,7 +99,7 @@ const STRING_ONLY: Methods<string> = {
   substring: standard("ii"),
   substr: standard("ii"),
   indexOf,
-  includes: indexOf,
+  includes: (self, args) => indexOf(self, args) >= 0,
   lastIndexOf: standard("ti"),
   startsWith: within,
   endsWith: within,
