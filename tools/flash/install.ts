@@ -2,7 +2,7 @@
 import { Failure } from "../../emulator/core/errors.ts";
 import { BOARD_ID } from "../../emulator/mcu/espruino/identity.ts";
 import type { Port } from "../ports/port.ts";
-import { Repl } from "./repl.ts";
+import { Repl, STOP_CALLBACKS } from "./repl.ts";
 
 /** With `contents` it is written anew, and is blank from there up to `size`. With `size` alone, one of that size is kept. */
 export interface StorageFile {
@@ -66,27 +66,26 @@ function crc32(bytes: Uint8Array): number {
 }
 
 async function survey(repl: Repl, port: Port, names: string[], force = false): Promise<Survey> {
-  const [board, version] = await repl.evaluate<string[]>("[process.env.BOARD,process.version]");
+  const [board, version] = await repl.insist<string[]>("[process.env.BOARD,process.version]");
   if (board !== BOARD_ID && !force) {
     throw new Failure(
       `The board on ${port.name} is ${quote(board)}, but the firmware is for a Raspberry Pi Pico (${BOARD_ID}). ` +
         "Nothing was erased. Check the port, or give --force to flash it all the same.",
     );
   }
-  const lengths = await repl.evaluate<number[]>(
+  const lengths = await repl.insist<number[]>(
     `${quote(names)}.map(function(n){n=${STORAGE}.read(n);return n===undefined?0:n.length})`,
   );
   const sizes = new Map(names.flatMap((name, index) => (lengths[index] > 0 ? [[name, lengths[index]] as const] : [])));
-  const { totalBytes, fileBytes } = await repl.evaluate<Survey>(`${STORAGE}.getStats()`);
+  const { totalBytes, fileBytes } = await repl.insist<Survey>(`${STORAGE}.getStats()`);
   return { board, version, sizes, totalBytes, fileBytes };
 }
 
 /** reset() lets the program's `kill` handlers stop its hardware, but runs the early boot files again. */
 async function stopProgram(repl: Repl, isPico: boolean): Promise<void> {
-  const quiet = `clearInterval(),clearWatch()${isPico ? `,${STOP_WATCHDOG}` : ""}`;
-  await repl.evaluate(`${quiet},reset()`);
-  await repl.wake();
-  await repl.evaluate(quiet);
+  const quiet = `${STOP_CALLBACKS}${isPico ? `,${STOP_WATCHDOG}` : ""}`;
+  await repl.insist(`${quiet},reset()`);
+  await repl.insist(quiet);
 }
 
 async function writeFile(repl: Repl, file: StorageFile, onPiece: (bytes: number) => void): Promise<number> {
@@ -118,7 +117,6 @@ export async function installFiles(
   const names = files.map(({ name }) => name);
   const unwanted = [...new Set([...OLD_PROGRAMS, ...remove])].filter((name) => !names.includes(name));
   const others = EARLY_BOOT_FILES.filter((name) => !names.includes(name) && !unwanted.includes(name));
-  await repl.wake();
   const { board, version, sizes, ...storage } = await survey(repl, port, [...names, ...unwanted, ...others], force);
 
   const toWrite = files.filter((file) => file.contents || sizes.get(file.name) !== file.size);

@@ -2,12 +2,16 @@ import { Failure } from "../../emulator/core/errors.ts";
 import type { Port } from "../ports/port.ts";
 import { Screen } from "./screen.ts";
 
-const [CTRL_C, ECHO_OFF] = ["\x03", "\x10"];
-const WAKE_PATIENCE_MS = 10_000;
+const [CTRL_C, ECHO_OFF, ERASE_LINE] = ["\x03", "\x10", "\x1b[2H"];
+const INSIST_PATIENCE_MS = 10_000;
 const ANSWER_PATIENCE_MS = 15_000;
 /** Espruino lets running code go on for a while after Ctrl-C, and clears the input line only once it has ended. */
-const INTERRUPT_MS = { first: 30, later: 350 };
-const WAKE_ANSWER_MS = 400;
+const INTERRUPT_MS = 350;
+const KEY_MS = 20;
+const ATTEMPT_MS = 700;
+/** After these, the program is taken to hang anew after each Ctrl-C, and loses its timers in the moment between. */
+const GENTLE_INTERRUPTS = 2;
+export const STOP_CALLBACKS = "clearInterval(),clearWatch()";
 /** Of the console's output, to find an answer in. */
 const KEPT_CHARACTERS = 1 << 15;
 
@@ -16,38 +20,36 @@ const isProgramLine = (line: string): boolean => !/^>?\s*$/.test(line);
 /** Questions and answers over Espruino's console. Answers are tagged, so the program's own output does no harm. */
 export class Repl {
   private heard = "";
+  private hasAnswered = false;
   private serial = Math.floor(Math.random() * 1e6) * 1000;
   private readonly decoder = new TextDecoder("latin1");
 
   constructor(private readonly port: Port) {}
 
-  /** Interrupts whatever runs until the console answers. */
-  async wake(): Promise<void> {
+  /** Like `evaluate`, while a program may be running: it interrupts that and asks again until there is an answer. */
+  async insist<T>(expression: string): Promise<T> {
     const tag = `pl${this.serial++}`;
-    const deadline = this.port.now() + WAKE_PATIENCE_MS;
-    for (let pause = INTERRUPT_MS.first; this.port.now() < deadline; pause = INTERRUPT_MS.later) {
-      // With the space the line is never empty, where a second Ctrl-C would end a desktop Espruino.
-      await this.send(` ${CTRL_C}`);
-      await this.listen(pause);
-      await this.ask(tag, "process.version");
-      if (await this.listen(WAKE_ANSWER_MS, tag)) return;
+    const deadline = this.port.now() + INSIST_PATIENCE_MS;
+    for (let attempt = 0; this.port.now() < deadline; attempt++) {
+      if (attempt === 0) await this.send(ERASE_LINE);
+      else {
+        // With the space the line is never empty, where a second Ctrl-C would end a desktop Espruino.
+        await this.send(" ");
+        await this.listen(KEY_MS, tag);
+        await this.send(attempt <= GENTLE_INTERRUPTS ? CTRL_C : `${CTRL_C}${STOP_CALLBACKS}\n`);
+        await this.listen(INTERRUPT_MS, tag);
+      }
+      const answer = (await this.listen(0, tag)) ?? (await this.ask(tag, expression, ATTEMPT_MS));
+      if (answer) return this.unwrap(answer);
     }
     throw this.silence();
   }
 
   /** The value of `expression` on the device, by way of JSON. */
   async evaluate<T>(expression: string, patience = ANSWER_PATIENCE_MS): Promise<T> {
-    const tag = `pl${this.serial++}`;
-    await this.ask(tag, expression);
-    const answer = await this.listen(patience, tag);
-    const { name } = this.port;
-    if (!answer) throw new Failure(`The board on ${name} stopped answering. Check its cable and power, and try again.`);
-    if (answer[0] === "!") throw new Failure(`The board on ${name} reported: ${answer.slice(1)}`);
-    try {
-      return JSON.parse(answer.slice(1))[0];
-    } catch {
-      throw new Failure(`An answer from ${name} was damaged. Check the cable and the baud rate, and try again.`);
-    }
+    const answer = await this.ask(`pl${this.serial++}`, expression, patience);
+    if (answer) return this.unwrap(answer);
+    throw this.silence();
   }
 
   /** Runs `statement`, and returns what the board prints until it falls quiet, `most` lines are in, or time is up. */
@@ -70,17 +72,29 @@ export class Repl {
   }
 
   /** The tag is sent in two halves, so that an echo of the question is not taken for the answer. */
-  private ask(tag: string, expression: string): Promise<void> {
+  private async ask(tag: string, expression: string, patience: number): Promise<string | undefined> {
     const say = (text: string): string => `console.log("<"+"${tag}${text})`;
     const answer = say(`="+JSON.stringify([${expression}])`);
-    return this.send(`${ECHO_OFF}try{${answer}}catch(e){${say('!"+e')}}\n`);
+    await this.send(`${ECHO_OFF}try{${answer}}catch(e){${say('!"+e')}}\n`);
+    return this.listen(patience, tag);
   }
 
-  private async listen(milliseconds: number, tag?: string): Promise<string | undefined> {
-    const pattern = tag ? new RegExp(`<${tag}([=!].*)\\r?\\n`) : undefined;
+  private unwrap<T>(answer: string): T {
+    const { name } = this.port;
+    this.hasAnswered = true;
+    if (answer[0] === "!") throw new Failure(`The board on ${name} reported: ${answer.slice(1)}`);
+    try {
+      return JSON.parse(answer.slice(1))[0];
+    } catch {
+      throw new Failure(`An answer from ${name} was damaged. Check the cable and the baud rate, and try again.`);
+    }
+  }
+
+  private async listen(milliseconds: number, tag: string): Promise<string | undefined> {
+    const pattern = new RegExp(`<${tag}([=!].*)\\r?\\n`);
     const deadline = this.port.now() + milliseconds;
     for (;;) {
-      const answer = pattern?.exec(this.heard)?.[1];
+      const answer = pattern.exec(this.heard)?.[1];
       const left = deadline - this.port.now();
       if (answer || left <= 0) return answer;
       // Over a UART, Espruino puts XON and XOFF among its output.
@@ -94,6 +108,9 @@ export class Repl {
 
   private silence(): Failure {
     const { name } = this.port;
+    if (this.hasAnswered) {
+      return new Failure(`The board on ${name} stopped answering. Check its cable and power, and try again.`);
+    }
     const stuck = "A Pico whose program never returns cannot be interrupted: docs/first-board.md says how to erase it.";
     if (this.heard === "") {
       return new Failure(`No answer from ${name}. Is it the console of a board that runs Espruino? ${stuck}`);

@@ -1,17 +1,13 @@
 import { printable } from "./connection.ts";
 
-function rows(name: string, value: unknown): [string, string][] {
-  if (typeof value === "object" && value !== null && Object.keys(value).length > 0) {
-    const isPlainList = Array.isArray(value) && value.every((item) => typeof item !== "object");
-    if (isPlainList) return [[name, value.join(",")]];
-    return Object.entries(value).flatMap(([key, part]) => rows(name ? `${name}.${key}` : key, part));
-  }
-  return [[name, typeof value === "object" ? "none" : String(value)]];
+function show(value: unknown): string {
+  if (Array.isArray(value)) return value.join(",") || "none";
+  return value === null ? "none" : typeof value === "object" ? JSON.stringify(value) : String(value);
 }
 
 /** A line for each field of a module's answer, under the name that it has in JSON. */
 export function formatFields(fields: object): string {
-  const table = rows("", fields);
-  const width = Math.max(...table.map(([name]) => name.length));
-  return table.map(([name, value]) => printable(`${name.padEnd(width)}  ${value}`)).join("\n");
+  const rows = Object.entries(fields);
+  const width = Math.max(...rows.map(([name]) => name.length));
+  return rows.map(([name, value]) => printable(`${name.padEnd(width)}  ${show(value)}`)).join("\n");
 }

@@ -1,6 +1,7 @@
 // A serial device through the serialport package in a Node child process: on Windows, and where stty cannot do the job.
 import { spawn, spawnSync } from "node:child_process";
-import { join } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { basename, delimiter, join } from "node:path";
 import { Failure } from "../../emulator/core/errors.ts";
 import { PACKAGE_ROOT } from "../files/package-root.ts";
 import {
@@ -16,8 +17,16 @@ import { Inbox } from "./inbox.ts";
 import type { Port } from "./port.ts";
 
 const BRIDGE = join(PACKAGE_ROOT, "tools", "ports", "serial-bridge.js");
-const NODE = process.versions.bun ? (process.env.PINLIGHT_NODE ?? "node") : process.execPath;
 const PATIENCE_MS = 10_000;
+
+/** The launcher names its own Node. Under `bun --bun`, the first `node` on the PATH is Bun itself. */
+export function findNode(): string {
+  if (!process.versions.bun) return process.execPath;
+  const name = process.platform === "win32" ? "node.exe" : "node";
+  const isNode = (path: string): boolean => existsSync(path) && !/bun/i.test(basename(realpathSync(path)));
+  const folders = (process.env.PATH ?? "").split(delimiter).filter((folder) => !folder.includes("bun-node"));
+  return process.env.PINLIGHT_NODE ?? folders.map((folder) => join(folder, name)).find(isNode) ?? name;
+}
 
 function openFailure(path: string, reason: string): Failure {
   if (/file not found|no such file/i.test(reason)) return missingPort(path);
@@ -28,12 +37,12 @@ function openFailure(path: string, reason: string): Failure {
 }
 
 export function listBridgedPorts(): { path: string; friendlyName?: string; manufacturer?: string }[] {
-  const { status, stdout } = spawnSync(NODE, [BRIDGE], { encoding: "utf8", timeout: PATIENCE_MS });
+  const { status, stdout } = spawnSync(findNode(), [BRIDGE], { encoding: "utf8", timeout: PATIENCE_MS });
   return status === 0 ? JSON.parse(stdout) : [];
 }
 
 export async function openBridgedPort(path: string, baud: number): Promise<Port> {
-  const child = spawn(NODE, [BRIDGE, path, String(baud)], { windowsHide: true });
+  const child = spawn(findNode(), [BRIDGE, path, String(baud)], { windowsHide: true });
   const inbox = new Inbox();
   const ended = new Promise<void>((resolve) => child.once("close", () => resolve()));
   void ended.then(() => inbox.end(unplugged(path)));

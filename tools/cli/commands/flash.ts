@@ -10,7 +10,11 @@ interface Options extends PortOptions, FirmwareOptions {
   json?: boolean;
 }
 
-function print({ device, written, removed, otherBootFiles, console: lines }: Installation, port: string): void {
+function print(
+  { device, written, removed, otherBootFiles, console: lines }: Installation,
+  port: string,
+  keyId?: string,
+): void {
   console.log(`Espruino ${device.version} on ${device.board} at ${port}`);
   for (const name of removed) console.log(`removed ${name}`);
   for (const { name, size, crc32 } of written) {
@@ -18,20 +22,23 @@ function print({ device, written, removed, otherBootFiles, console: lines }: Ins
   }
   for (const name of otherBootFiles)
     console.error(`warning: the board also has ${name}, which runs before the firmware`);
+  if (keyId) console.log(`The module takes updates that are signed with key ${keyId}.`);
   console.log(lines.length > 0 ? `Restarted. The console says:\n${lines.join("\n")}` : "Restarted.");
 }
 
 async function flash(entry: string | undefined, options: Options): Promise<void> {
   const { port: name, force } = options;
   if (!name) throw noPortGiven();
-  const { files, remove } = await (await import("../../flash/firmware.ts")).firmwareFiles({ ...options, entry });
+  const { firmwareFiles } = await import("../../flash/firmware.ts");
+  const { files, remove, keyId, notes = [] } = await firmwareFiles({ ...options, entry });
+  for (const note of notes) console.error(`note: ${note}`);
   const progress = (await import("../progress.ts")).startProgress("flashing");
   const installation = await withPort(options, (port) =>
     installFiles(port, files, { remove, force, onProgress: progress.update }),
   ).finally(progress.stop);
   const { error } = installation;
-  if (options.json) console.log(JSON.stringify({ ok: !error, port: name, ...installation }));
-  else print(installation, name);
+  if (options.json) console.log(JSON.stringify({ ok: !error, port: name, keyId, ...installation }));
+  else print(installation, name, keyId);
   if (error) throw new Failure(`The firmware is on the board, but failed as it started: ${error}`);
 }
 
