@@ -9,6 +9,7 @@ import { formatTime, SECOND } from "./core/time.ts";
 import { Exposure } from "./exposure.ts";
 import { FieldPort } from "./field-port.ts";
 import { Espruino } from "./mcu/espruino/espruino.ts";
+import type { CodeCache } from "./mcu/espruino/scripts.ts";
 import { Flash } from "./mcu/flash.ts";
 import type { Mcu, Program } from "./mcu/mcu.ts";
 import { attachPanel } from "./panel/attach.ts";
@@ -21,6 +22,8 @@ export interface McuOptions {
   readonly seed: number;
   /** Lend their source maps to code of the same text. */
   readonly programs: Program[];
+  /** Keeps instrumented code between runs. */
+  readonly cache?: CodeCache;
 }
 
 /** Makes the MCU, on the nets of its 30 pins. */
@@ -59,7 +62,7 @@ export class Simulation {
     this.board = board;
     this.circuit = circuit;
     this.flash = flash;
-    this.mcu = engine(circuit, pins, { flash, usb, seed, programs });
+    this.mcu = engine(circuit, pins, { flash, usb, seed, programs, cache: options.cache });
     this.field = new FieldPort(circuit, board, pins);
     this.leds = board.leds && wireLeds(circuit, board.leds);
     this.eeprom = board.eeprom && wireEeprom(circuit, { ...board.eeprom, image: options.eeprom ?? board.eeprom.image });

@@ -1,5 +1,5 @@
 import type { Alarm, Clock } from "../../core/clock.ts";
-import { NotModelled } from "../../core/errors.ts";
+import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { AddressSpace } from "../address-space.ts";
 import { CYCLE, field, type Peripheral, unknownRegister } from "./peripheral.ts";
 
@@ -11,16 +11,29 @@ export interface Bus {
   store(address: number, value: number, size: AccessSize): void;
 }
 
+export interface Upcoming {
+  readonly bytes: Uint8Array;
+  /** The channel starts another when it ends. */
+  readonly chains: boolean;
+  /** Passes over up to `most` bytes, but never the last. Returns how many. */
+  drop(most: number): number;
+}
+
 const CTRL = {
   EN: 1,
   INCR_READ: 1 << 4,
   INCR_WRITE: 1 << 5,
   RING_SEL: 1 << 10,
+  IRQ_QUIET: 1 << 21,
   BSWAP: 1 << 22,
   SNIFF: 1 << 23,
 } as const;
+const SIZE_AND_STEPS = 0x3c;
+/** Those, and the ring's size. */
+const SHAPE = 0x3fc;
 const BUSY = 1 << 24;
 const UNPACED = 0x3f;
+const SIO_BASE = 0xd0000000;
 const CHANNELS = 12;
 const INTR = 0x400;
 const MULTI_CHAN_TRIGGER = 0x430;
@@ -69,6 +82,7 @@ class Channel {
  * an unpaced channel takes a cycle a transfer and moves all its data at the end.
  */
 export class Dma implements Peripheral {
+  readonly strobes = [INTR, MULTI_CHAN_TRIGGER, CHAN_ABORT];
   private readonly channels: Channel[];
   private readonly requests: ((() => boolean) | undefined)[] = [];
   private finished = 0;
@@ -107,13 +121,47 @@ export class Dma implements Peripheral {
     if (channel && isReady) this.transfer(channel, isReady);
   }
 
-  /** The bytes that are next to go to `address` on request `dreq`, where a channel plainly copies them from memory. */
-  upcoming(dreq: number, address: number): Uint8Array | undefined {
+  /** What is next to go to `address` on request `dreq`, where a channel plainly copies bytes from memory. */
+  upcoming(dreq: number, address: number): Upcoming | undefined {
     const channel = this.pacedBy(dreq);
-    const shape = 0x3fc; // data size, both increments and the ring
-    if (channel?.write !== address || (channel.control & shape) !== CTRL.INCR_READ) return undefined;
+    if (channel?.write !== address || (channel.control & SHAPE) !== CTRL.INCR_READ) return undefined;
     const region = this.memory.find(channel.read);
-    return region?.bytes.subarray(channel.read - region.start, channel.read - region.start + channel.remaining);
+    if (!region) return undefined;
+    const from = channel.read - region.start;
+    return {
+      bytes: region.bytes.subarray(from, from + channel.remaining),
+      chains: field(channel.control, 11, 4) !== channel.index,
+      drop(most) {
+        const count = Math.max(0, Math.min(most, channel.remaining - 1));
+        channel.read += count;
+        channel.remaining -= count;
+        return count;
+      },
+    };
+  }
+
+  /**
+   * The shortcut for bytes that a peripheral has at `address`, one after the other, where a channel plainly copies them
+   * to memory. Returns how many it took, which is never the channel's last.
+   */
+  absorb(dreq: number, address: number, bytes: Uint8Array): number {
+    const channel = this.pacedBy(dreq);
+    if (channel?.read !== address || (channel.control & SIZE_AND_STEPS) !== CTRL.INCR_WRITE) return 0;
+    const region = this.memory.find(channel.write);
+    if (!region || region.readOnly) return 0;
+    const { bytes: target, start } = region;
+    const most = Math.min(bytes.length, channel.remaining - 1);
+    const ringBits = channel.control & CTRL.RING_SEL ? field(channel.control, 6, 4) : 0;
+    const mask = ringBits ? (1 << ringBits) - 1 : -1;
+    let { write } = channel;
+    let taken = 0;
+    for (; taken < most && write >= start && write - start < target.length; taken++) {
+      target[write - start] = bytes[taken];
+      write = (write & ~mask) | ((write + 1) & mask);
+    }
+    channel.write = write;
+    channel.remaining -= taken;
+    return taken;
   }
 
   read(offset: number): number {
@@ -143,6 +191,7 @@ export class Dma implements Peripheral {
     channel[name] = name === "control" ? value & (BUSY - 1) : value;
     // A zero written to a trigger register is a null trigger.
     if (register % 4 === 3 && value !== 0) this.trigger(channel);
+    else if (register % 4 === 3 && channel.control & CTRL.IRQ_QUIET) this.finished |= 1 << channel.index;
     if (name === "control") this.resume(channel);
   }
 
@@ -180,6 +229,7 @@ export class Dma implements Peripheral {
   private transfer(channel: Channel, isReady: () => boolean): void {
     while (channel.running && isReady()) {
       const { read, write, control } = channel;
+      if (read >= SIO_BASE || write >= SIO_BASE) throw new DeviceFault("DMA cannot reach the SIO registers");
       const size = (1 << field(control, 2, 2)) as AccessSize;
       if (control & CTRL.INCR_READ) channel.read = channel.step(read, size, false);
       if (control & CTRL.INCR_WRITE) channel.write = channel.step(write, size, true);
@@ -187,7 +237,7 @@ export class Dma implements Peripheral {
       if (last) channel.busy = false;
       this.bus.store(write, this.bus.load(read, size), size);
       if (!last) continue;
-      this.finished |= 1 << channel.index;
+      if (!(control & CTRL.IRQ_QUIET)) this.finished |= 1 << channel.index;
       const next = this.channels[field(control, 11, 4)];
       if (next && next !== channel) this.trigger(next);
     }

@@ -1,3 +1,4 @@
+import type { Clock } from "../../core/clock.ts";
 import { NotModelled } from "../../core/errors.ts";
 import type { Driver, Net } from "../../core/net.ts";
 import { type Bit, FLOATING, type Level, STEADY, type Waveform } from "../../core/waveform.ts";
@@ -13,6 +14,9 @@ const PAD = { PULL_DOWN: 0x04, PULL_UP: 0x08, INPUT_ENABLE: 0x40, OUTPUT_DISABLE
 const SIO = { CPUID: 0x00, IN: 0x04, OUT: 0x10, OE: 0x20 } as const;
 const RELEASED = STEADY[FLOATING];
 
+/** Enough of a net's past for PIO's synchroniser, even if it changes in every cycle. */
+const REMEMBERED = 4;
+
 class Pad {
   control: number = FUNCTION.NONE;
   settings: number = PAD.RESET;
@@ -21,6 +25,8 @@ class Pad {
   /** What each function would put on the pin. */
   readonly outputs: Waveform[] = new Array(32).fill(RELEASED);
   readonly driver: Driver;
+  /** The net's latest waveforms, newest first, once PIO may read it. */
+  private past: { from: number; waveform: Waveform; before: Bit }[] = [];
 
   constructor(readonly net: Net) {
     this.driver = net.driver();
@@ -30,6 +36,32 @@ class Pad {
     const { level } = this.net;
     if (level === 0 || level === 1) this.heldLevel = level;
     return this.heldLevel;
+  }
+
+  remember(clock: Clock): void {
+    if (this.past.length > 0) return;
+    const { net } = this;
+    this.past = Array.from({ length: REMEMBERED }, () => ({ from: -1, waveform: net.waveform, before: this.read() }));
+    net.onWaveform(() => {
+      const { past } = this;
+      if (past[0].from !== clock.now) {
+        const oldest = past[REMEMBERED - 1];
+        oldest.before = this.readAt(clock.now);
+        oldest.from = clock.now;
+        for (let at = REMEMBERED - 1; at > 0; at--) past[at] = past[at - 1];
+        past[0] = oldest;
+      }
+      past[0].waveform = net.waveform;
+    });
+  }
+
+  readAt(time: number): Bit {
+    for (const { from, waveform, before } of this.past) {
+      if (from > time) continue;
+      const level = waveform.levelAt(time);
+      return level === 0 || level === 1 ? level : before;
+    }
+    return this.past.at(-1)?.before ?? this.read();
   }
 
   update(): void {
@@ -67,6 +99,15 @@ export class Gpio {
   /** The input as the chip sees it. A floating pin keeps its last level. */
   read(pin: number): Bit {
     return this.pads[pin].settings & PAD.INPUT_ENABLE ? this.pads[pin].read() : 0;
+  }
+
+  /** From now on, `readAt` can look a few cycles back. */
+  remember(clock: Clock): void {
+    for (const pad of this.pads) pad.remember(clock);
+  }
+
+  readAt(pin: number, time: number): Bit {
+    return pin < PIN_COUNT && this.pads[pin].settings & PAD.INPUT_ENABLE ? this.pads[pin].readAt(time) : 0;
   }
 
   readAll(): number {

@@ -9,6 +9,8 @@ export interface Peripheral {
   read(offset: number): number;
   write(offset: number, value: number): void;
   reset(): void;
+  /** Registers in which a 1 clears or triggers something. They take the written bits through any alias. */
+  readonly strobes?: readonly number[];
 }
 
 export function hex(value: number): string {

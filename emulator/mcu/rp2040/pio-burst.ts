@@ -1,22 +1,28 @@
 import { Burst, BurstClock, BurstData } from "../../core/burst.ts";
 import { US } from "../../core/time.ts";
 import type { Bit, Waveform } from "../../core/waveform.ts";
+import type { Upcoming } from "./dma.ts";
 import { PIN_COUNT } from "./gpio.ts";
 import { field } from "./peripheral.ts";
 import { type PioCore, type PioShared, SHIFT } from "./pio-core.ts";
 
 const OPERANDS = 0xe0ff;
+const OPERATION = 0xe0e0;
 const OUT_PINS_8 = 0x6008;
 const NOP = 0xa042;
 const JMP_X_DEC = 0x0040;
 const JMP_Y_DEC = 0x0080;
 /** The bytes are read ahead from memory, so a burst lasts no longer than about one statement. */
-const LONGEST = 64 * US;
+const LONGEST = 100 * US;
 const FEWEST_WORDS = 8;
 
 export interface PlannedBurst {
   readonly end: number;
-  readonly waveforms: ReadonlyMap<number, Waveform>;
+  /** The mask of the pins that it stands for, and the waveform of each. */
+  readonly pins: number;
+  readonly waveforms: readonly (readonly [pin: number, waveform: Waveform])[];
+  /** Leaps over most of the loop's passes that the next `cycles` hold. Returns the cycles that those took. */
+  leap(cycles: number): number;
 }
 
 /** How often the two instructions at `pc` will still run as a loop, at least; 0 if they are no such loop. */
@@ -36,7 +42,7 @@ export function planBurst(
   shared: PioShared,
   now: number,
   cycleTime: number,
-  upcoming: () => Uint8Array | undefined,
+  findUpcoming: () => Upcoming | undefined,
 ): PlannedBurst | undefined {
   const first = shared.program[core.pc];
   if ((first & OPERANDS) !== OUT_PINS_8 || core.forced !== undefined || core.osrCount !== 0) return undefined;
@@ -49,21 +55,38 @@ export function planBurst(
   const usable = field(core.pinCtrl, 20, 6) === 8 && dataPin + 8 <= PIN_COUNT && clockPin < PIN_COUNT;
   if (!usable || !(pins & (1 << clockPin)) || (shared.pinDirections & pins) !== pins) return undefined;
 
-  const half = (1 + core.delayOf(first)) * cycleTime;
-  const period = half + (1 + core.delayOf(second)) * cycleTime;
-  const fromMemory = upcoming() ?? new Uint8Array();
-  // The channel must not finish inside the burst, so that what it chains to starts on time.
-  const count = Math.min(fromMemory.length - 1, loopPasses(core, second), Math.floor(LONGEST / period));
-  const queued = [core.osr, ...core.tx].map((word) => (core.shiftCtrl & SHIFT.OUT_RIGHT ? word : word >>> 24));
-  if (count < Math.max(FEWEST_WORDS, queued.length)) return undefined;
+  const upcoming = findUpcoming();
+  if (!upcoming) return undefined;
+  const halfCycles = 1 + core.delayOf(first);
+  const passCycles = halfCycles + 1 + core.delayOf(second);
+  const period = passCycles * cycleTime;
+  const queued = 1 + core.tx.length;
+  // A channel that chains must not finish inside the burst, so that the next one starts on time.
+  const available = upcoming.bytes.length + (upcoming.chains ? -1 : queued);
+  const count = Math.min(available, loopPasses(core, second), Math.floor(LONGEST / period));
+  if (count < Math.max(FEWEST_WORDS, queued)) return undefined;
   const words = new Uint8Array(count);
-  words.set(queued);
-  words.set(fromMemory.subarray(0, count - queued.length), queued.length);
+  const shift = core.shiftCtrl & SHIFT.OUT_RIGHT ? 0 : 24;
+  for (let at = 0; at < queued; at++) words[at] = (at === 0 ? core.osr : core.tx[at - 1]) >>> shift;
+  words.set(upcoming.bytes.subarray(0, count - queued), queued);
 
   const burst = new Burst(words, now, period);
+  const half = halfCycles * cycleTime;
   const levelOf = (pin: number): Bit => field(shared.pinLevels, pin, 1) as Bit;
-  const waveforms = new Map<number, Waveform>();
-  for (let bit = 0; bit < 8; bit++) waveforms.set(dataPin + bit, new BurstData(burst, bit, 0, levelOf(dataPin + bit)));
-  waveforms.set(clockPin, new BurstClock(burst, sideA ? 0 : half, sideA ? half : 0, levelOf(clockPin)));
-  return { end: now + count * period, waveforms };
+  const waveforms: [number, Waveform][] = [];
+  for (let bit = 0; bit < 8; bit++)
+    waveforms.push([dataPin + bit, new BurstData(burst, bit, 0, levelOf(dataPin + bit))]);
+  waveforms.push([clockPin, new BurstClock(burst, sideA ? 0 : half, sideA ? half : 0, levelOf(clockPin))]);
+  return {
+    end: now + count * period,
+    pins,
+    waveforms,
+    leap(cycles) {
+      // The passes that are left over flush the OSR and the FIFO of the words that are out of date then.
+      const passes = upcoming.drop(Math.floor(cycles / passCycles) - core.txDepth - 2);
+      if ((second & OPERATION) === JMP_X_DEC) core.x = (core.x - passes) | 0;
+      if ((second & OPERATION) === JMP_Y_DEC) core.y = (core.y - passes) | 0;
+      return passes * passCycles;
+    },
+  };
 }

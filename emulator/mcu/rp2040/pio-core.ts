@@ -4,10 +4,13 @@ import { field } from "./peripheral.ts";
 /** What the four state machines of a block share. */
 export interface PioShared {
   readonly program: Uint16Array;
-  irq: number;
+  /** The flags as they were when this cycle began. */
+  readonly seenIrq: number;
   pinLevels: number;
   pinDirections: number;
-  readPins(): number;
+  /** An input as it comes out of the synchroniser. */
+  readPin(pin: number): number;
+  changeIrq(flag: number, raised: boolean): void;
 }
 
 export const SHIFT = { AUTOPUSH: 1 << 16, AUTOPULL: 1 << 17, IN_RIGHT: 1 << 18, OUT_RIGHT: 1 << 19 } as const;
@@ -161,7 +164,7 @@ export class PioCore {
     const { x, y } = this;
     if (condition === 2) this.x = (x - 1) | 0;
     if (condition === 4) this.y = (y - 1) | 0;
-    if (condition === 6) return field(this.shared.readPins(), field(this.execCtrl, 24, 5), 1) === 1;
+    if (condition === 6) return this.shared.readPin(field(this.execCtrl, 24, 5)) === 1;
     if (condition === 7) return this.osrCount < this.pullThreshold;
     if (condition === 5) return x !== y;
     return condition === 0 || ((condition < 3 ? x : y) === 0) === (condition % 2 === 1);
@@ -171,12 +174,12 @@ export class PioCore {
     if (source === 3) throw new NotModelled("A PIO WAIT on a reserved source");
     if (source === 2) {
       const flag = this.irqFlag(index);
-      const met = (this.shared.irq & flag ? 1 : 0) === polarity;
-      if (met) this.shared.irq &= ~flag;
+      const met = (this.shared.seenIrq & flag ? 1 : 0) === polarity;
+      if (met) this.shared.changeIrq(flag, false);
       return met;
     }
     const pin = (index + (source === 1 ? field(this.pinCtrl, 15, 5) : 0)) & 31;
-    if (field(this.shared.readPins(), pin, 1) === polarity) return true;
+    if (this.shared.readPin(pin) === polarity) return true;
     this.awaitedPin = pin;
     return false;
   }
@@ -187,19 +190,27 @@ export class PioCore {
 
   private raiseIrq(mode: number, index: number): boolean {
     const flag = this.irqFlag(index);
-    if (mode & 2) this.shared.irq &= ~flag;
-    else if (!this.awaitsIrqClear) this.shared.irq |= flag;
-    this.awaitsIrqClear = (mode & 3) === 1 && (this.shared.irq & flag) !== 0;
+    if (this.awaitsIrqClear) this.awaitsIrqClear = (this.shared.seenIrq & flag) !== 0;
+    else {
+      this.shared.changeIrq(flag, !(mode & 2));
+      this.awaitsIrqClear = (mode & 3) === 1;
+    }
     return !this.awaitsIrqClear;
   }
 
   private source(code: number): number {
-    if (code === PINS) return rotateLeft(this.shared.readPins(), (32 - field(this.pinCtrl, 15, 5)) & 31);
+    if (code === PINS) return this.readInPins();
     if (code === X || code === Y) return code === X ? this.x : this.y;
     if (code === 6 || code === 7) return code === 6 ? this.isr : this.osr;
     if (code === 4) throw new NotModelled("A reserved PIO source");
     const level = (this.execCtrl & 0x10 ? this.rx : this.tx).length;
     return code === 5 && level < (this.execCtrl & 15) ? -1 : 0;
+  }
+
+  private readInPins(): number {
+    let bits = 0;
+    for (let bit = 0; bit < 32; bit++) bits |= this.shared.readPin((field(this.pinCtrl, 15, 5) + bit) & 31) << bit;
+    return bits;
   }
 
   private get pushThreshold(): number {

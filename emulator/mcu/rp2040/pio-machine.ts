@@ -10,11 +10,10 @@ export interface PioHost extends PioShared {
   endBurst(burst: PlannedBurst): void;
   /** Shows the pins, serves DMA, and wakes machines whose flag changed. */
   afterStep(core: PioCore): void;
+  /** Whether an edge of the pin is still on its way through the synchroniser. */
+  isSettling(pin: number): boolean;
   onPinEdge(pin: number, listener: () => void): () => void;
 }
-
-/** An input passes two flip-flops before a state machine sees it. */
-const INPUT_DELAY = 2 * CYCLE;
 
 /**
  * Runs a `PioCore` in virtual time, an event an instruction. While a planned burst stands for its pins,
@@ -55,6 +54,13 @@ export class PioMachine {
     this.wake();
   }
 
+  /** SM_RESTART, which also ends a delay. */
+  restart(): void {
+    this.core.restart();
+    this.schedule(NEVER);
+    this.wake();
+  }
+
   /** Also restarts the divider's phase. */
   setDivider(value: number): void {
     const left = this.nextTick === NEVER ? 1 : this.nextTick - this.tickAfter(this.clock.now) + 1;
@@ -71,14 +77,16 @@ export class PioMachine {
   }
 
   /** Lets a stalled machine try again. */
-  wake(delay = 0): void {
+  wake(): void {
     if (!this.enabled || this.nextTick !== NEVER) return;
-    this.schedule(this.tickAfter(this.clock.now + delay));
+    this.schedule(this.tickAfter(this.clock.now));
   }
 
   /** Runs the instructions that the burst stood for, up to now. */
   settle(): void {
-    const until = Math.min(this.clock.now, (this.burst?.end ?? 0) - 1);
+    if (!this.burst) return;
+    const until = Math.min(this.clock.now, this.burst.end - 1);
+    this.nextTick += this.burst.leap(this.tickAfter(until) - this.nextTick);
     while (this.burst && this.timeOf(this.nextTick) <= until) {
       this.nextTick += this.core.step() || NEVER;
       this.host.afterStep(this.core);
@@ -112,7 +120,8 @@ export class PioMachine {
     }
     this.schedule(this.nextTick + (core.step() || NEVER));
     if (core.awaitedPin !== undefined) {
-      this.stopWatchingPin = this.host.onPinEdge(core.awaitedPin, () => this.wake(INPUT_DELAY));
+      this.stopWatchingPin = this.host.onPinEdge(core.awaitedPin, () => this.wake());
+      if (this.host.isSettling(core.awaitedPin)) this.wake();
     }
     this.host.afterStep(core);
   }

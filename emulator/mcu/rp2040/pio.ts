@@ -1,9 +1,9 @@
 import type { Circuit } from "../../core/circuit.ts";
 import { NotModelled } from "../../core/errors.ts";
 import { FLOATING, STEADY } from "../../core/waveform.ts";
-import type { Dma } from "./dma.ts";
+import type { Dma, Upcoming } from "./dma.ts";
 import { FUNCTION, type Gpio, PIN_COUNT } from "./gpio.ts";
-import { field, type Peripheral, unknownRegister } from "./peripheral.ts";
+import { CYCLE, field, type Peripheral, unknownRegister } from "./peripheral.ts";
 import { type PlannedBurst, planBurst } from "./pio-burst.ts";
 import type { PioCore } from "./pio-core.ts";
 import { type PioHost, PioMachine } from "./pio-machine.ts";
@@ -33,18 +33,23 @@ const SM = {
   PINCTRL: 0x14,
   STRIDE: 0x18,
 } as const;
+/** An input passes two flip-flops before a state machine sees it. */
+const INPUT_DELAY = 2 * CYCLE;
 const STICKY_OR_INLINE_ENABLE = 3 << 17;
 
 /** A PIO block's registers, pins and DMA requests (RP2040 datasheet, 3.7). */
 export class Pio implements Peripheral, PioHost {
+  readonly strobes = [PIO.FDEBUG, PIO.IRQ, PIO.IRQ_FORCE];
   readonly program = new Uint16Array(32);
-  irq = 0;
   pinLevels = 0;
   pinDirections = 0;
   private readonly machines: PioMachine[];
   private shownLevels = 0;
   private shownDirections = 0;
-  private shownIrq = 0;
+  private irq = 0;
+  /** When a machine last changed a flag, and the flags before that cycle. */
+  private irqChangedAt = -1;
+  private irqBefore = 0;
   /** Pins that a burst's waveforms stand for. */
   private burstPins = 0;
 
@@ -113,6 +118,7 @@ export class Pio implements Peripheral, PioHost {
       return;
     }
     this.leaveBursts();
+    this.irqChangedAt = -1;
     if (offset === PIO.CTRL) this.control(value);
     else if (offset === PIO.FDEBUG)
       for (const { core } of this.machines) core.txStalled &&= !field(value, 24 + core.index, 1);
@@ -123,8 +129,27 @@ export class Pio implements Peripheral, PioHost {
     for (const machine of this.machines) machine.wake();
   }
 
-  readPins(): number {
-    return this.gpio.readAll();
+  get seenIrq(): number {
+    return this.irqChangedAt === this.circuit.clock.now ? this.irqBefore : this.irq;
+  }
+
+  changeIrq(flag: number, raised: boolean): void {
+    const { seenIrq } = this;
+    if (((seenIrq & flag) !== 0) === raised) return;
+    [this.irqBefore, this.irqChangedAt] = [seenIrq, this.circuit.clock.now];
+    this.irq = raised ? this.irq | flag : this.irq & ~flag;
+  }
+
+  readPin(pin: number): number {
+    return this.gpio.readAt(pin, this.circuit.clock.now - INPUT_DELAY - CYCLE);
+  }
+
+  isSettling(pin: number): boolean {
+    const { now } = this.circuit.clock;
+    const seen = this.readPin(pin);
+    for (let time = now - INPUT_DELAY; time <= now; time += CYCLE)
+      if (this.gpio.readAt(pin, time) !== seen) return true;
+    return false;
   }
 
   onPinEdge(pin: number, listener: () => void): () => void {
@@ -134,18 +159,15 @@ export class Pio implements Peripheral, PioHost {
   planBurst(core: PioCore, cycleTime: number): PlannedBurst | undefined {
     if (this.circuit.edgeByEdge) return undefined;
     const fifo = PIO_BASES[this.index] + PIO.TXF + 4 * core.index;
-    const upcoming = (): Uint8Array | undefined => this.dma.upcoming(this.txDreq(core.index), fifo);
+    const upcoming = (): Upcoming | undefined => this.dma.upcoming(this.txDreq(core.index), fifo);
     const burst = planBurst(core, this, this.circuit.clock.now, cycleTime, upcoming);
-    for (const [pin, waveform] of burst?.waveforms ?? []) {
-      this.burstPins |= 1 << pin;
-      this.gpio.play(FUNCTION.PIO0 + this.index, pin, waveform);
-    }
+    if (!burst) return undefined;
+    this.burstPins |= burst.pins;
+    for (const [pin, waveform] of burst.waveforms) this.gpio.play(FUNCTION.PIO0 + this.index, pin, waveform);
     return burst;
   }
 
-  endBurst(burst: PlannedBurst): void {
-    let pins = 0;
-    for (const pin of burst.waveforms.keys()) pins |= 1 << pin;
+  endBurst({ pins }: PlannedBurst): void {
     this.burstPins &= ~pins;
     this.showPins(pins);
   }
@@ -154,8 +176,7 @@ export class Pio implements Peripheral, PioHost {
     this.showPins(0);
     if (core.tx.length < core.txDepth) this.dma.serve(this.txDreq(core.index));
     if (core.rx.length > 0) this.dma.serve(this.txDreq(core.index) + 4);
-    if (this.irq === this.shownIrq) return;
-    this.shownIrq = this.irq;
+    if (this.irqChangedAt !== this.circuit.clock.now) return;
     for (const machine of this.machines) machine.wake();
   }
 
@@ -176,8 +197,9 @@ export class Pio implements Peripheral, PioHost {
   }
 
   private control(value: number): void {
+    this.gpio.remember(this.circuit.clock);
     this.machines.forEach((machine, n) => {
-      if (field(value, 4 + n, 1)) machine.core.restart();
+      if (field(value, 4 + n, 1)) machine.restart();
       if (field(value, 8 + n, 1)) machine.setDivider(machine.clockDiv);
       machine.setEnabled(field(value, n, 1) === 1);
     });

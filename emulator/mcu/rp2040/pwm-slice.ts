@@ -120,7 +120,8 @@ export class PwmSlice {
   }
 
   setBuffered(cc: number, top: number): void {
-    [this.cc, this.top] = [cc >>> 0, top & 0xffff];
+    this.cc = cc >>> 0;
+    this.top = top & 0xffff;
     const { times } = this;
     if (!times) {
       this.restart(() => {});

@@ -10,6 +10,7 @@ const INTR = 0xa4;
 
 /** The PWM block's registers. Slice n drives pins 2n and 2n + 1, and again 16 higher. */
 export class Pwm implements Peripheral {
+  readonly strobes = [INTR];
   private readonly slices: PwmSlice[];
 
   constructor(clock: Clock, gpio: Gpio) {
@@ -29,7 +30,7 @@ export class Pwm implements Peripheral {
 
   read(offset: number): number {
     if (offset === EN) return this.slices.reduce((bits, slice, n) => bits | ((slice.csr & 1) << n), 0);
-    if (offset === INTR) return this.slices.reduce((bits, slice, n) => bits | (Number(slice.wrapped) << n), 0);
+    if (offset === INTR) return this.slices.reduce((bits, slice, n) => (slice.wrapped ? bits | (1 << n) : bits), 0);
     const slice = this.sliceAt(offset);
     return [slice.csr, slice.div, slice.counter, slice.cc, slice.top][(offset % PWM_SLICE.STRIDE) / 4];
   }

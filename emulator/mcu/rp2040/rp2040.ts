@@ -7,10 +7,9 @@ import { Gpio } from "./gpio.ts";
 import { field, hex, type Peripheral, unknownRegister } from "./peripheral.ts";
 import { PIO_BASES, Pio } from "./pio.ts";
 import { Pwm } from "./pwm.ts";
-import { Uart } from "./uart.ts";
+import { UART_BASES, Uart } from "./uart.ts";
 
 export const RESETS_BASE = 0x4000c000;
-export const UART_BASES = [0x40034000, 0x40038000] as const;
 /** Bits of the RESETS registers. */
 export const RESET_BIT = { DMA: 2, IO_BANK0: 5, PADS_BANK0: 8, PIO0: 10, PWM: 14, UART0: 22 } as const;
 const ALL_BLOCKS = 0x1ffffff;
@@ -127,7 +126,7 @@ export class Rp2040 implements Bus {
     // A narrow write is repeated across the register (2.1.4).
     const word = size === 4 ? value : size === 2 ? (value & 0xffff) * 0x10001 : (value & 0xff) * 0x1010101;
     const alias = field(address, 12, 2);
-    if (alias === 0) {
+    if (alias === 0 || peripheral.strobes?.includes(offset)) {
       peripheral.write(offset, word | 0);
       return;
     }

@@ -20,13 +20,14 @@ export const UART = {
 export const UART_OVERRUN = 0x800;
 const CR = { UARTEN: 0x001, TXE: 0x100, RXE: 0x200 } as const;
 const LCR_H = { BRK: 0x01, PEN: 0x02, EPS: 0x04, STP2: 0x08, FEN: 0x10, SPS: 0x80 } as const;
+export const UART_BASES = [0x40034000, 0x40038000] as const;
 const TX_PINS = [
   [0, 12, 16, 28],
   [4, 8, 20, 24],
 ];
 const FIRST_DREQ = 20;
 /** Received bytes reach the FIFO, and through DMA memory, at least this often even when nobody looks. */
-const BATCH = 32;
+const BATCH = 128;
 
 /** A PL011 (RP2040 datasheet, 4.2), without flow control or interrupts. */
 export class Uart implements Peripheral {
@@ -174,7 +175,11 @@ export class Uart implements Peripheral {
   }
 
   private take(bytes: Uint8Array, errors: number): void {
-    for (const byte of bytes) {
+    const direct = this.dmaEnables & 1 && errors === 0 && this.fifo.length === 0;
+    const absorbed = direct ? this.dma.absorb(this.txDreq + 1, UART_BASES[this.index], bytes) : 0;
+    if (absorbed > 0) this.overran = false;
+    for (let at = absorbed; at < bytes.length; at++) {
+      const byte = bytes[at];
       if (this.fifo.length >= this.depth) {
         this.bytesLost++;
         this.overran = true;
