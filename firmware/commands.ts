@@ -1,4 +1,5 @@
 import { HAS_PANEL } from "pinlight:board";
+import { demand } from "./link/demand.ts";
 import { COMMAND, FIRST_LOADER_COMMAND, MAX_EEPROM_WRITE, PATTERN } from "./link/protocol.ts";
 import { checkPanel, reachEeprom } from "./panel.ts";
 import { changeSettings, settings } from "./settings.ts";
@@ -13,10 +14,6 @@ export interface Module {
   settingsChanged(): void;
   /** `color` has a byte a colour, red lowest. */
   showPattern(pattern: number, color: number): void;
-}
-
-function demand(met: boolean, problem: string): void {
-  if (!met) throw new Error(problem);
 }
 
 /** Carries out one of the link's commands, as a `CommandHandler` does. */
@@ -46,7 +43,10 @@ export function runCommand(module: Module, command: number, payload: Uint8Array)
     case COMMAND.writeEeprom:
       demand(length > 1 && length <= 1 + MAX_EEPROM_WRITE, `write 1 to ${MAX_EEPROM_WRITE} bytes at once`);
       demand(payload[0] + length - 1 <= EEPROM_BYTES, "that is outside the EEPROM");
-      reachEeprom().write(payload[0], payload.subarray(1));
+      demand(
+        reachEeprom().write(payload[0], payload.subarray(1)),
+        "the EEPROM is missing, write-protected or worn out",
+      );
       // A controller keeps the image that it read at power-up, so only a sign can follow the new one at once.
       if (!HAS_PANEL) checkPanel();
       return NOTHING;

@@ -10,6 +10,7 @@ import {
   TFP_EEPROM_ADDRESS,
   TFP_IMAGE_BYTES,
 } from "./drivers/tfp74x3.ts";
+import { demand } from "./link/demand.ts";
 
 const BUS_FREE = 3;
 const RETRY_MS = 1000;
@@ -87,8 +88,7 @@ export function startPanel(onLit: (lit: boolean) => void): void {
 
 /** For the link's commands. */
 export function reachEeprom(): Eeprom {
-  if (!eeprom) throw new Error("this board has no EEPROM");
-  if (getTime() * 1000 < TFP_BUS_BUSY_MS || eeprom.claimBus() !== BUS_FREE)
-    throw new Error("the I2C bus is busy or stuck low");
+  demand(eeprom !== undefined, "this board has no EEPROM");
+  demand(getTime() * 1000 >= TFP_BUS_BUSY_MS && eeprom.claimBus() === BUS_FREE, "the I2C bus is busy or stuck low");
   return eeprom;
 }

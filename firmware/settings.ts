@@ -1,5 +1,6 @@
 import { LEDS } from "pinlight:board";
 import { loadRecord, saveRecord } from "./drivers/record-store.ts";
+import { demand } from "./link/demand.ts";
 import { BROADCAST_ADDRESS, SETTING, SETTINGS_FORMAT } from "./link/protocol.ts";
 import { SETTINGS_FILE } from "./storage-files.ts";
 
@@ -15,10 +16,10 @@ function exceeds(bytes: Uint8Array, from: number, most: number): boolean {
 function check(wanted: Uint8Array): void {
   const address = wanted[SETTING.address];
   const brightness = wanted[SETTING.brightness];
-  if (wanted[SETTING.format] !== SETTINGS_FORMAT) throw new Error("the settings' format cannot be changed");
-  if (address < 1 || address === BROADCAST_ADDRESS) throw new Error("the address must be 1 to 254");
-  if (brightness < 1 || brightness > 8) throw new Error("the brightness must be 1 to 8");
-  if (exceeds(wanted, SETTING.calibration, 31)) throw new Error("a chip's calibration must be 0 to 31");
+  demand(wanted[SETTING.format] === SETTINGS_FORMAT, "the settings' format cannot be changed");
+  demand(address >= 1 && address !== BROADCAST_ADDRESS, "the address must be 1 to 254");
+  demand(brightness >= 1 && brightness <= 8, "the brightness must be 1 to 8");
+  demand(!exceeds(wanted, SETTING.calibration, 31), "a chip's calibration must be 0 to 31");
 }
 
 /** The defaults, under whatever was saved. A chain that has grown since keeps its first chips' calibration. */
@@ -32,7 +33,7 @@ export function loadSettings(): void {
 
 /** Changes all of `bytes` or, by throwing, none. */
 export function changeSettings(offset: number, bytes: Uint8Array, save: boolean): void {
-  if (offset + bytes.length > settings.length) throw new Error(`the settings have only ${settings.length} bytes`);
+  demand(offset + bytes.length <= settings.length, "that is past the end of the settings");
   const wanted = new Uint8Array(settings.length);
   wanted.set(settings);
   wanted.set(bytes, offset);

@@ -5,8 +5,7 @@ import { SIO_GPIO_IN } from "./drivers/rp2040.ts";
 
 const FIRST_WAIT_SECONDS = 1;
 const LONGEST_WAIT_SECONDS = 64;
-/** Several periods of any signal on WDT. */
-const WDT_WATCH_SECONDS = 0.003;
+const WDT_READINGS = 10;
 
 export const shutdown: { fault: "thermal" | "watchdog" | undefined; trips: number } = { fault: undefined, trips: 0 };
 
@@ -19,8 +18,11 @@ function isHigh(pin: number): boolean {
 
 function wdtIsStill(): boolean {
   const level = isHigh(PINS.WDT);
-  const until = getTime() + WDT_WATCH_SECONDS;
-  while (getTime() < until) if (isHigh(PINS.WDT) !== level) return false;
+  for (let reading = 0; reading < WDT_READINGS; reading++) {
+    // The gaps grow, so that the readings cannot keep in step with the signal.
+    for (let gap = 0; gap < reading; gap++) getTime();
+    if (isHigh(PINS.WDT) !== level) return false;
+  }
   return true;
 }
 

@@ -2,8 +2,11 @@
 
 /** Aligned pieces of this size lie within a page, whether pages have 4, 8 or 16 bytes. */
 const PIECE = 4;
-/** Twice the longest write time of any part, in seconds. */
-const WRITE_TIMEOUT = 0.02;
+/**
+ * The longest write time of any part, and a margin, in seconds. Polling for the acknowledgement would be slower:
+ * each refusal is an exception, and those take Espruino about 100 ms in a large program.
+ */
+const WRITE_TIME = 0.011;
 
 export interface EepromOptions {
   /** A hardware I2C: the software one ignores a missing acknowledgement. */
@@ -23,44 +26,30 @@ export interface Eeprom {
   claimBus(): number;
   /** Undefined if no chip answers. */
   read(offset: number, count: number): Uint8Array | undefined;
-  /** Throws unless the bytes read back: a protected chip may take a write without storing it. */
-  write(offset: number, bytes: Uint8Array): void;
+  /** True only if the bytes read back: a protected chip may take a write without storing it. */
+  write(offset: number, bytes: Uint8Array): boolean;
 }
 
 /** It stays off the bus until `claimBus`. */
 export function createEeprom(options: EepromOptions): Eeprom {
   const { i2c, sda, scl, address, writeProtect } = options;
 
-  /** A chip does not acknowledge its address while it programs, so this keeps asking for a while. */
-  function whenReady<T>(transfer: () => T): T | undefined {
-    const giveUpAt = getTime() + WRITE_TIMEOUT;
-    do {
-      try {
-        return transfer();
-      } catch {
-        // No acknowledgement yet.
-      }
-    } while (getTime() < giveUpAt);
-    return undefined;
-  }
-
   function read(offset: number, count: number): Uint8Array | undefined {
-    return whenReady(() => {
+    try {
       i2c.writeTo({ address, stop: false }, offset);
       return i2c.readFrom(address, count);
-    });
+    } catch {
+      return undefined;
+    }
   }
 
   function writePieces(offset: number, bytes: Uint8Array): void {
     for (let done = 0; done < bytes.length; ) {
       const count = Math.min(PIECE - ((offset + done) % PIECE), bytes.length - done);
-      const piece = [offset + done, bytes.subarray(done, done + count)];
-      const taken = whenReady(() => {
-        i2c.writeTo(address, piece);
-        return true;
-      });
-      if (!taken) throw new Error("the EEPROM does not take the write: it is missing or write-protected");
+      i2c.writeTo(address, offset + done, bytes.subarray(done, done + count));
       done += count;
+      const readyAt = getTime() + WRITE_TIME;
+      while (getTime() < readyAt);
     }
   }
 
@@ -83,9 +72,9 @@ export function createEeprom(options: EepromOptions): Eeprom {
       if (writeProtect !== undefined) digitalWrite(writeProtect, 0);
       try {
         writePieces(offset, bytes);
-        if (read(offset, bytes.length)?.join() !== bytes.join()) {
-          throw new Error("the EEPROM did not store the bytes: it is write-protected or worn out");
-        }
+        return read(offset, bytes.length)?.join() === bytes.join();
+      } catch {
+        return false;
       } finally {
         if (writeProtect !== undefined) digitalWrite(writeProtect, 1);
       }

@@ -55,7 +55,7 @@ const FixedSettings = bin.object({
 const LITTLE = { endianness: "little" } as const;
 /** In milliseconds: a slow flash erase, and eight pieces into the slowest EEPROM. */
 const SAVE_TIME = 450;
-const EEPROM_WRITE_TIME = 250;
+const EEPROM_WRITE_TIME = 500;
 
 function checkRange(name: string, values: number | readonly number[], least: number, most: number): void {
   const wrong = [values].flat().find((value) => !(Number.isInteger(value) && value >= least && value <= most));

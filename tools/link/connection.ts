@@ -21,12 +21,16 @@ export interface ConnectionOptions {
 /** The module understood and said no, or does not know the command. Asking again would not help. */
 export class Refusal extends Failure {
   constructor(
-    message: string,
+    port: string,
     readonly result: number,
+    readonly reason: string,
   ) {
-    super(message);
+    super(`The module on ${port} refused: ${reason}.`);
   }
 }
+
+/** The port works, but no module answered. */
+export class Silence extends Failure {}
 
 /** What a module sends is printed, so nothing in it may steer a terminal. */
 export function printable(text: string): string {
@@ -65,7 +69,7 @@ export class Connection {
       if (answer) return this.unwrap(answer);
     } while (port.now() < giveUpAt);
     const whom = address === ANY_ADDRESS ? "No module" : `No module with address ${address}`;
-    throw new Failure(
+    throw new Silence(
       `${whom} answered on ${port.name} within ${Math.round(patience / 1000)} s. ` +
         `Check the power, the wiring, the address and the baud rate (${baud}), and that this is the field port.`,
     );
@@ -103,6 +107,6 @@ export class Connection {
       [RESULT.unknownVersion]: "its firmware speaks another version of the link",
     };
     const reason = reasons[result] ?? printable(Buffer.from(answer.subarray(1)).toString("latin1"));
-    throw new Refusal(`The module on ${this.port.name} refused: ${reason}.`, result);
+    throw new Refusal(this.port.name, result, reason);
   }
 }
