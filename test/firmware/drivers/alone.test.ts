@@ -1,0 +1,37 @@
+import { expect, test } from "vitest";
+import { boot, matchers } from "../../../tools/testing/index.ts";
+
+expect.extend(matchers);
+
+test.each([
+  ["shift-out-bus", "createShiftOutBus", "[2, 3, 4, 5, 6, 7, 8, 9], 10"],
+  ["pio-bus", "createPioBus", "2, 10"],
+])("the TLC5903 driver works in a user's own firmware, over %s", async (file, factory, pins) => {
+  const source = `
+    import { ${factory} } from "./firmware/drivers/${file}.ts";
+    import { createPwmRefresh } from "./firmware/drivers/pwm-refresh.ts";
+    import { brightnessByte, createTlc5903 } from "./firmware/drivers/tlc5903.ts";
+    const refresh = createPwmRefresh({ GSCLK: 12, BLANK: 14, LATCH: 15 });
+    const pins = { RSEL: 11, ENABLE: 13, BC_ENA: 16, TS_ENA: 17 };
+    const leds = createTlc5903({ chips: 2, outputs: 16, pins, bus: ${factory}(${pins}), refresh });
+    refresh.light();
+    leds.writeBrightness(new Uint8Array([brightnessByte(0, 1), brightnessByte(31, 4)]));
+    leds.write(new Uint8Array(32).fill(255, 0, 1));`;
+  const board = (await boot({ board: "bench", source })).run("200ms");
+  expect(board.leds).toMatchObject([{ brightness: 0x7f, gray: new Array(16).fill(0) }, { brightness: 0 }]);
+  expect(board.light()[31]).toBeCloseTo(33 / 64 / 8, 6);
+  expect(board).toBeClean();
+});
+
+test("so do the EEPROM and TFP74x3 drivers", async () => {
+  const source = `
+    import { createEeprom } from "./firmware/drivers/eeprom-24c02.ts";
+    import { imageProblem, imageTiming } from "./firmware/drivers/tfp74x3.ts";
+    const eeprom = createEeprom({ i2c: I2C1, sda: 20, scl: 21, address: 0x51 });
+    eeprom.claimBus();
+    const image = eeprom.read(0, 32)!;
+    print(imageProblem(image), imageTiming(image).mode, imageTiming(image).startMs);`;
+  const board = (await boot({ board: "bench", source, eeprom: "ROM2" })).run("200ms");
+  // CPV starts after 15 ms, there is no initialisation frame, and locking takes two frames of 25 ms.
+  expect(board.console).toEqual(["undefined UXGA 65"]);
+});

@@ -1,0 +1,117 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import sign from "../../../boards/sign-16x16.ts";
+import scan from "../../../boards/sign-scan.ts";
+import { boardConstants } from "../../../tools/board/constants.ts";
+import { BUILT_IN_BOARDS, loadBoard } from "../../../tools/board/load.ts";
+import { checkModuleWiring } from "../../../tools/board/module-wiring.ts";
+import { scratchFolder } from "../../support/cli.ts";
+
+/** `base` with the fields at these dotted paths replaced. */
+function changed(changes, base = sign) {
+  const board = structuredClone(base);
+  for (const [path, value] of Object.entries(changes)) {
+    const keys = path.split(".");
+    keys.slice(0, -1).reduce((object, key) => object[key], board)[keys.at(-1)] = value;
+  }
+  return JSON.parse(JSON.stringify(board));
+}
+
+const channelsOf = async (layout) => [
+  ...(await loadBoard(changed({ "leds.layout": { colorOrder: "W", ...layout } }))).leds.channels,
+];
+
+test.each(BUILT_IN_BOARDS)("$name passes the schema for users' boards", async (file) => {
+  expect(await loadBoard(file)).toEqual(await loadBoard(file.name.toUpperCase()));
+});
+
+test.each([
+  [{ "pins.DCLK": "D9" }, "pins.DCLK: D9 is already used by pins.DIN7"],
+  [{ "pins.DCLK": "D23" }, "pins.DCLK: "],
+  [{ "pins.LATCH": undefined }, "pins.LATCH: "],
+  [{ "leds.irefOhms": 588 }, "leds.irefOhms: 588 ohm sets 80.1 mA"],
+  [{ "leds.irefOhms": 700, "leds.outputs": 8 }, "10 to 120 mA"],
+  [{ "leds.irefOhms": 10_000 }, "leds.irefOhms: "],
+  [{ "leds.chips": 47 }, "leds.layout: "],
+  [{ "leds.chips": 1.5 }, "leds.chips: "],
+  [{ "leds.layout.map": [0, 256] }, "leds.layout.map[1]: "],
+  [{ "leds.layout.map": [3, 3] }, "leds.layout.map[1]: "],
+  [{ "leds.layout.map": new Array(257).fill(-1) }, "leds.layout.map: "],
+  [{ "leds.layout.map": [], "leds.layout.serpentine": true }, "leds.layout.serpentine: "],
+  [{ "leds.layout.colorOrder": "RGG" }, "leds.layout.colorOrder: "],
+  [{ "leds.scanLines": 2 }, "pins.ROW0: "],
+  [{ "leds.irefOhms": undefined, "leds.iref": 1180 }, '"iref"'],
+  [{ version: 2 }, "version: "],
+  [{ name: 'a"b' }, "name: "],
+])("%j is refused with the field's name", async (changes, message) => {
+  await expect(loadBoard(changed(changes))).rejects.toThrow(message);
+});
+
+test.each([
+  [changed({ "pins.DIN3": "D26" }), "pins.DIN3"],
+  [changed({ "pins.LATCH": "D26" }), "pins.LATCH"],
+  [changed({ "pins.WDT": "D28" }), "pins.WDT"],
+  [changed({ "pins.TX": "D26" }), "pins.TX"],
+  [changed({ "pins.RX": undefined }), "pins.RX"],
+  [changed({ "pins.SCL": "D27" }), "pins.SCL"],
+  [changed({ "leds.chips": 769 }), "12288 outputs"],
+  [changed({ "leds.transport": "shiftOut" }, scan), "leds.transport"],
+  [changed({ "pins.ROW1": "D22" }, scan), "pins.ROW1"],
+])("wiring that the module firmware cannot use is refused: %#", async (file, message) => {
+  const board = await loadBoard(file);
+  expect(() => checkModuleWiring(board)).toThrow(message);
+});
+
+test.each([
+  [{}, [0, 1, 2, 3, 4, 5]],
+  [{ serpentine: true }, [0, 1, 2, 5, 4, 3]],
+  [{ origin: "top-right" }, [2, 1, 0, 5, 4, 3]],
+  [{ origin: "bottom-right", serpentine: true }, [3, 4, 5, 2, 1, 0]],
+  [{ direction: "columns", serpentine: true }, [0, 3, 4, 1, 2, 5]],
+  [{ map: [1, 2, 0, -1] }, [1, 2, 0, -1, 4, 5]],
+])("the layout %j", async (layout, places) => {
+  expect(await channelsOf({ width: 3, height: 2, ...layout })).toEqual(places);
+});
+
+test("the firmware's runs spell out any map", async () => {
+  const map = fc.shuffledSubarray([...Array(14).keys(), -1, -1, -1, -1], { minLength: 12, maxLength: 12 });
+  await fc.assert(
+    fc.asyncProperty(map, async (places) => {
+      const board = await loadBoard(
+        changed({ "leds.chips": 1, "leds.layout": { width: 4, height: 3, colorOrder: "W", map: places } }),
+      );
+      const words = new Uint16Array(Uint8Array.from(Buffer.from(boardConstants(board).LED_TABLES, "base64")).buffer);
+      const spelt = [];
+      for (let at = 256; words[at]; at += 3) {
+        for (let n = 0; n < words[at]; n++) spelt.push((words[at + 1] + n * words[at + 2]) & 0xffff);
+      }
+      expect(spelt).toEqual(places.map((place) => 15 - place));
+    }),
+  );
+});
+
+describe("board files", () => {
+  const file = changed({
+    "leds.layout": { width: 3, height: 1, colorOrder: "w", map: "ledmap.json" },
+    "pins.WDT": "gp18",
+  });
+  const savedAs = {
+    "UTF-8 with a BOM and CRLF": (text) => Buffer.from(`\uFEFF${text.replaceAll("\n", "\r\n")}`),
+    "UTF-16LE": (text) => Buffer.from(`\uFEFF${text}`, "utf16le"),
+    "UTF-16BE with no BOM": (text) => Buffer.from(text, "utf16le").swap16(),
+  };
+
+  test.each(Object.keys(savedAs))("as JSON or TypeScript, with a ledmap, in %s", async (form) => {
+    const folder = scratchFolder();
+    const save = (name, text) => writeFileSync(join(folder, name), savedAs[form](text));
+    save("ledmap.json", '{"n": "mine",\n"width": 3, "map": [1, 2, 0]}');
+    save("board.JSON", JSON.stringify(file, null, 1));
+    save("board.ts", `const board: object = ${JSON.stringify(file)};\nexport default board;`);
+    for (const name of ["board.JSON", "board.ts"])
+      expect([...(await loadBoard(join(folder, name))).leds.channels]).toEqual([1, 2, 0]);
+    save("ledmap.json", '{"width": 4, "map": []}');
+    await expect(loadBoard(join(folder, "board.JSON"))).rejects.toThrow("leds.layout.width");
+  });
+});
