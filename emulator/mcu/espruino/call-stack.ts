@@ -1,15 +1,24 @@
 import type { Clock, SourceLine } from "../../core/clock.ts";
 import { DeviceFault } from "../../core/errors.ts";
-import { STACK } from "./costs.ts";
+import { STACK, TRACE } from "./costs.ts";
 import { type Cpu, UNWIND } from "./cpu.ts";
 import type { Scope } from "./hooks.ts";
 
+interface Frame {
+  readonly scope: Scope;
+  /** Bytes of stack in use, with this frame's. */
+  readonly depth: number;
+  /** Of the function's body, in its text. */
+  readonly start: number;
+  readonly callerLine: SourceLine | undefined;
+  readonly callerPosition: number;
+}
+
 /** The firmware's running functions, and where each exception came from. */
 export class CallStack {
-  readonly scopes: Scope[] = [];
-  /** The bytes of stack in use with each number of frames. */
-  private readonly depths = [0];
-  private readonly callers: (SourceLine | undefined)[] = [];
+  readonly frames: Frame[] = [];
+  /** Where in its text the running code is. Negative outside any. */
+  position = -1;
   private readonly origins = new WeakMap<object, SourceLine | undefined>();
   private flying: { value: unknown; origin: SourceLine | undefined } | undefined;
 
@@ -18,21 +27,31 @@ export class CallStack {
     private readonly cpu: Cpu,
   ) {}
 
-  push(scope: Scope, bytes: number): void {
-    const { depths, scopes } = this;
-    const depth = depths[scopes.length] + bytes;
-    depths[scopes.push(scope)] = depth;
-    this.callers.push(this.clock.origin);
+  push(scope: Scope, bytes: number, start: number): void {
+    const { frames } = this;
+    const depth = (frames.length > 0 ? frames[frames.length - 1].depth : 0) + bytes;
+    frames.push({ scope, depth, start, callerLine: this.clock.origin, callerPosition: this.position });
     if (depth > STACK.size) {
       throw new DeviceFault(
-        `Too much recursion: ${scopes.length} nested calls overflow the device's stack. Use a loop.`,
+        `Too much recursion: ${frames.length} nested calls overflow the device's stack. Use a loop.`,
       );
     }
   }
 
   pop(): void {
-    this.scopes.pop();
-    this.clock.origin = this.callers.pop();
+    const frame = this.frames.pop();
+    this.clock.origin = frame?.callerLine;
+    this.position = frame?.callerPosition ?? -1;
+  }
+
+  /** An error gets a stack trace, for which each frame counts lines from the start of its file and of its function. */
+  trace(): void {
+    const positions = [...this.frames.map((frame) => frame.callerPosition), this.position];
+    const costs = positions.map((position, index) => {
+      const intoFunction = Math.max(0, position - (this.frames[index - 1]?.start ?? 0));
+      return position < 0 ? 0 : TRACE.frame + position * TRACE.intoFile + intoFunction * TRACE.intoFunction;
+    });
+    this.cpu.spend(costs.reduce((sum, cost) => sum + cost, TRACE.error));
   }
 
   /** Sees each exception first, and returns what to throw on. An error of the host's realm ends the emulation. */

@@ -31,8 +31,6 @@ export const SYNTAX = {
   builtInMember: 64_000,
   this: 30_000,
   local: 2200,
-  error: 690_000,
-  tracedCharacter: 2600,
   index: 20_000,
   call: 28_000,
   construction: 66_000,
@@ -175,6 +173,9 @@ export const BUILT_IN_MEMBERS: ReadonlySet<string> = new Set([
     `set${type}`,
   ]),
 ]);
+
+/** Making an error: once, for each frame, and for each character before the frame's place. */
+export const TRACE = { error: 600_000, frame: 229_000, intoFile: 504, intoFunction: 1900 };
 
 /** In bytes: the stack that is free at the top level, and what the interpreter takes of it as it goes into code. */
 export const STACK = { size: 84_000, frame: 370, statement: 170, operator: 70 };

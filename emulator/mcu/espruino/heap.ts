@@ -51,10 +51,14 @@ export class Heap {
     if (stringBlocks(text.length) > this.credit) this.audit(text);
   }
 
+  planAudit(): void {
+    this.js.cpu.auditAfter(Math.max(LEAST_AUDIT_DELAY, this.credit * TIME_PER_BLOCK), this.audit);
+  }
+
   readonly audit = (extra?: unknown): void => {
     const used = this.measure(extra);
     this.credit = Math.max(0, TOTAL_BLOCKS - used);
-    this.js.cpu.auditAfter(Math.max(LEAST_AUDIT_DELAY, this.credit * TIME_PER_BLOCK), this.audit);
+    this.planAudit();
     if (used > TOTAL_BLOCKS) this.exhausted();
   };
 
@@ -71,7 +75,7 @@ export class Heap {
     const { js, use } = this;
     const census = new Census(js);
     census.properties(js.global, Object.keys(js.global));
-    for (const scope of js.stack.scopes) census.scope(scope);
+    for (const { scope } of js.stack.frames) census.scope(scope);
     for (const root of js.roots) census.value(root);
     census.value(extra);
     const used = census.total();

@@ -1,4 +1,5 @@
 import type { Clock, SourceLine } from "../../core/clock.ts";
+import type { CallStack } from "./call-stack.ts";
 import { DATA } from "./costs.ts";
 import type { Cpu } from "./cpu.ts";
 import { HOOKS } from "./instrument/nodes.ts";
@@ -21,7 +22,7 @@ export interface Closure {
 let describing = false;
 const closures = new WeakMap<Callable, Closure | undefined>();
 
-/** Undefined for a built-in, a bound function or a class. */
+/** Undefined for a built-in, a bound function or a class. A method is asked, by a call that does nothing else. */
 export function closureOf(fn: Callable): Closure | undefined {
   if (!closures.has(fn)) {
     const text = Function.prototype.toString.call(fn);
@@ -44,6 +45,7 @@ export class Hooks {
   lost: "emptied" | Error | undefined;
   private readonly clock: Clock;
   private readonly cpu: Cpu;
+  private readonly stack: CallStack;
   private readonly lines: readonly (SourceLine | null)[];
 
   constructor(
@@ -54,13 +56,15 @@ export class Hooks {
   ) {
     this.clock = js.device.clock;
     this.cpu = js.cpu;
+    this.stack = js.stack;
     this.lines = script.lines;
     this.operators = js.realm.operators;
   }
 
   /** The tick. */
-  t(cost: number, line: number): void {
+  t(cost: number, line: number, position: number): void {
     const { clock } = this;
+    this.stack.position = position;
     const end = clock.now + cost;
     clock.origin = this.lines[line] ?? clock.origin;
     if (end < clock.nextAt && end < this.cpu.checkAt) clock.now = end;
@@ -80,26 +84,35 @@ export class Hooks {
 
   describe(id: number, scope: Scope | undefined): Closure | undefined {
     if (!describing && this.lost instanceof Error) throw this.lost;
-    if (!describing) return undefined;
-    const [parameters, start, end] = this.script.functions[id];
-    return { parameters, body: this.script.text.slice(start, end), inFlash: this.address !== undefined, scope };
+    return describing ? this.closureFor(id, scope) : undefined;
   }
 
-  enter(scope: Scope, stackBytes: number): Scope {
-    this.js.stack.push(scope, stackBytes);
+  /** Notes a function as it is made, which spares `closureOf` from having the engine compile it. */
+  closure(fn: Callable, id: number, scope: Scope | undefined): Callable {
+    closures.set(fn, this.closureFor(id, scope));
+    return fn;
+  }
+
+  enter(scope: Scope, stackBytes: number, start: number): Scope {
+    this.stack.push(scope, stackBytes, start);
     return scope;
   }
 
   leave(): void {
-    this.js.stack.pop();
+    this.stack.pop();
   }
 
   thrown(error: unknown): unknown {
-    return this.js.stack.thrown(error);
+    return this.stack.thrown(error);
   }
 
   caught(): void {
-    this.js.stack.caught();
+    this.stack.caught();
+  }
+
+  traced(error: unknown): unknown {
+    this.stack.trace();
+    return error;
   }
 
   get eval(): unknown {
@@ -148,5 +161,10 @@ export class Hooks {
     this.js.heap.allocated(array);
     this.cpu.spend(((array as Partial<ArrayBuffer>).byteLength ?? 0) * DATA.zeroed);
     return array;
+  }
+
+  private closureFor(id: number, scope: Scope | undefined): Closure {
+    const [parameters, start, end] = this.script.functions[id];
+    return { parameters, body: this.script.text.slice(start, end), inFlash: this.address !== undefined, scope };
   }
 }

@@ -89,7 +89,7 @@ export class IdleLoop {
   private start(first: readonly string[], runsBootCode: boolean): void {
     const { js } = this;
     installApi(js);
-    js.call(js.heap.audit, undefined, []);
+    js.heap.planAudit();
     for (const name of [...first, ".boot0", ".boot1", ".boot2", ".boot3"]) this.runFile(name);
     if (!this.runFile(".bootrst") && runsBootCode) this.runFile(".bootcde");
     js.fire(js.E, "init");

@@ -138,6 +138,7 @@ export class Interpreter {
 
   /** An error for a built-in to throw, which the firmware can catch. */
   error(message: string, type = "Error"): unknown {
+    this.stack.trace();
     return new ((this.global[type] ?? this.global.Error) as ErrorConstructor)(message);
   }
 
@@ -189,6 +190,7 @@ export class Interpreter {
     if (cpu.halt) throw UNWIND;
     const { interrupted } = cpu;
     if (outermost) device.busySince = undefined;
+    if (this.stack.frames.length === 0) this.stack.position = -1;
     if (outermost && interrupted) {
       this.interruption = "Execution Interrupted";
       cpu.setInterrupted(false);

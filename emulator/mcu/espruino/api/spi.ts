@@ -4,13 +4,16 @@ import { CYCLE, SYSTEM_HZ } from "../../rp2040/peripheral.ts";
 import { CALL } from "../costs.ts";
 import type { Interpreter } from "../interpreter.ts";
 import { toPin } from "../pins.ts";
-import { isNumeric, isPin, textOf, toBytes, toInteger, toOptions } from "../values.ts";
+import { isNumeric, isObject, isPin, textOf, toBytes, toInteger, toOptions } from "../values.ts";
 import { checkBusPins, findBus } from "./bus-pins.ts";
 
 const DEFAULT_PINS = [
   { sck: 18, mosi: 19, miso: 16 },
   { sck: 10, mosi: 11, miso: 8 },
 ];
+
+const BITS_FAULT =
+  'The "bits" option of SPI.setup makes Espruino store a word at an unaligned address, which is a hard fault on the RP2040. Leave it out.';
 
 interface Settings {
   readonly sck?: number;
@@ -161,6 +164,7 @@ export function installSpi(js: Interpreter): void {
     setup(options) {
       const known = ["sck", "miso", "mosi", "baud", "mode", "order", "bits"];
       const { sck, miso, mosi, baud = DEFAULTS.baud, mode, order = "msb", bits = 8 } = toOptions(js, options, known);
+      if (isObject(options) && "bits" in options) js.device.transcript.error(BITS_FAULT);
       if (order !== "msb" && order !== "lsb") throw js.error("SPI order should be 'msb' or 'lsb'");
       if (toInteger(baud) < 100) throw js.error("Invalid SPI baud rate");
       js.cpu.spend(CALL.busTransfer);

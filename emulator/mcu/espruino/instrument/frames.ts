@@ -18,7 +18,7 @@ const scopeName = (depth: number): string => `${HOOKS}S${depth}`;
  */
 export function addFrames(program: ES.Program): FunctionText[] {
   const functions: FunctionText[] = [];
-  const visit = (node: ES.Node, depth: number): ES.Node => {
+  const visit = (node: ES.Node, depth: number, isMethod = false): ES.Node => {
     if (node.type === "FunctionDeclaration") {
       // Espruino defines a function when it gets to it, as an assignment does.
       return declare(node.id.name, visit({ ...node, type: "FunctionExpression", id: null }, depth) as ES.Expression);
@@ -32,10 +32,12 @@ export function addFrames(program: ES.Program): FunctionText[] {
     if (node.type === "Identifier") return node.name === "eval" ? hookNamed("eval") : node;
     const { key, property } = node as Partial<ES.Property & ES.MemberExpression>;
     const label = "computed" in node && !node.computed ? (key ?? property) : undefined;
-    mapChildren(node, (child) => (child === label ? child : visit(child, depth + Number(framed))));
+    mapChildren(node, (child) => (child === label ? child : visit(child, depth + Number(framed), holdsMethod(node))));
     if (node.type === "TryStatement") watchTry(node);
-    if (framed) frame(node, depth, functions);
-    return node;
+    if (!framed) return node;
+    const outer = identifier(depth > 0 ? scopeName(depth - 1) : "undefined");
+    const id = frame(node, depth, outer, functions);
+    return isMethod ? node : hook("closure", node as ES.Expression, id, outer);
   };
   visit(program, 0);
   const body = (program.body as ES.Statement[]).map(asGlobal);
@@ -54,6 +56,10 @@ function asGlobal(node: ES.Statement): ES.Statement {
   return node.type === "VariableDeclaration" ? { ...node, kind: "var" } : node;
 }
 
+function holdsMethod(node: ES.Node): boolean {
+  return node.type === "MethodDefinition" || (node.type === "Property" && (node.method || node.kind !== "init"));
+}
+
 function rethrow(): ES.CatchClause {
   const body = block([{ type: "ThrowStatement", argument: hook("thrown", identifier(ERROR)) }]);
   return { type: "CatchClause", param: identifier(ERROR), body };
@@ -67,12 +73,11 @@ function watchTry(node: ES.TryStatement): void {
   node.handler?.body.body.unshift(statement(hook("caught")));
 }
 
-function frame(node: FunctionNode, depth: number, functions: FunctionText[]): void {
+function frame(node: FunctionNode, depth: number, outer: ES.Identifier, functions: FunctionText[]): number {
   const body = node.body as ES.BlockStatement & { stackBytes?: number };
   const { stackBytes = STACK.frame } = body;
   const parameters = node.params.flatMap((param) => (param.type === "Identifier" ? [param.name] : []));
   const id = functions.push([parameters, spanOf(body).start, spanOf(body).end]) - 1;
-  const outer = identifier(depth > 0 ? scopeName(depth - 1) : "undefined");
   const variables = new Set(parameters);
   walk(body, (inner) => {
     if (inner.type === "VariableDeclaration" && (inner.kind === "var" || body.body.includes(inner))) {
@@ -97,9 +102,13 @@ function frame(node: FunctionNode, depth: number, functions: FunctionText[]): vo
     },
     {
       type: "TryStatement",
-      block: block([declare(scopeName(depth), hook("enter", scope, stackBytes), "const"), ...body.body]),
+      block: block([
+        declare(scopeName(depth), hook("enter", scope, stackBytes, spanOf(body).start), "const"),
+        ...body.body,
+      ]),
       handler: rethrow(),
       finalizer: block([statement(hook("leave"))]),
     },
   ]);
+  return id;
 }

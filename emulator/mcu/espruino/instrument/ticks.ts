@@ -22,7 +22,7 @@ interface Ends {
 const OPERANDS = ["Identifier", "Literal", "ThisExpression", "ArrayExpression", "ObjectExpression"];
 
 /**
- * Puts `$pin.t(nanoseconds, line)` before each piece of code. Espruino runs straight from the text, so it pays
+ * Puts `$pin.t(nanoseconds, line, position)` before each piece of code. Espruino runs straight from the text, so it pays
  * to read what it skips as well, and it finds a variable by searching each scope from its first name.
  */
 export function addTicks(program: ES.Program, text: Text): void {
@@ -76,8 +76,8 @@ class Ticker {
     return cost;
   }
 
-  private tick(cost: number, line: number): ES.Expression {
-    return hook("t", Math.max(0, Math.round(cost)), line);
+  private tick(cost: number, position: number): ES.Expression {
+    return hook("t", Math.max(0, Math.round(cost)), this.text.lineAt(position), position);
   }
 
   /** Instruments `node`, and returns it with the tick that pays for it and for `extra`. */
@@ -86,7 +86,7 @@ class Ticker {
     this.owed = extra;
     this.line = this.text.lineAt(spanOf(at).start);
     const changed = this.expression(node);
-    const tick = this.tick(this.owed, this.line);
+    const tick = this.tick(this.owed, spanOf(at).start);
     this.owed = owed;
     this.line = line;
     return [tick, changed];
@@ -122,7 +122,7 @@ class Ticker {
 
   private statement(node: ES.Statement, extra: number): ES.Statement[] {
     const { start, end } = spanOf(node);
-    const after = (cost: number): ES.Statement[] => [statement(this.tick(extra + cost, this.text.lineAt(start))), node];
+    const after = (cost: number): ES.Statement[] => [statement(this.tick(extra + cost, start)), node];
     const head = (value: ES.Expression, cost: number, put: (changed: ES.Expression) => void): ES.Statement[] => {
       const [tick, changed] = this.priced(value, extra + cost + this.reading(value), node);
       put(changed);
@@ -134,7 +134,7 @@ class Ticker {
         if (first) {
           const gap = this.lexing(start, spanOf(first).start);
           node.body = [...this.statement(first, extra + gap), ...this.statements(rest, spanOf(first).end)];
-        } else node.body = [statement(this.tick(extra, this.text.lineAt(start)))];
+        } else node.body = [statement(this.tick(extra, start))];
         return [node];
       }
       case "ExpressionStatement": {
@@ -163,9 +163,7 @@ class Ticker {
         const skipElse = this.reading(node.alternate);
         const list = head(node.test, SYNTAX.branch, (changed) => (node.test = changed));
         node.consequent = this.body(node.consequent, skipElse);
-        node.alternate = node.alternate
-          ? this.body(node.alternate, skipThen)
-          : statement(this.tick(skipThen, this.text.lineAt(start)));
+        node.alternate = node.alternate ? this.body(node.alternate, skipThen) : statement(this.tick(skipThen, start));
         return list;
       }
       case "WhileStatement":
@@ -220,7 +218,7 @@ class Ticker {
   private declarator(node: ES.VariableDeclarator, extra: number, kind: string): ES.Expression {
     const own = kind === "var" ? SYNTAX.declaration : SYNTAX.lexical;
     const cost = extra + own + this.reading(node) + (node.id.type === "Identifier" ? this.lookup(node.id.name) : 0);
-    if (!node.init) return this.tick(cost, this.text.lineAt(spanOf(node).start));
+    if (!node.init) return this.tick(cost, spanOf(node).start);
     const [tick, init] = this.priced(node.init, cost, node);
     node.init = init;
     return tick;
@@ -230,7 +228,7 @@ class Ticker {
   private forLoop(node: ES.ForStatement, extra: number): ES.Statement[] {
     const { init, test, update } = node;
     const cost = extra + SYNTAX.loop + this.reading(update);
-    const ticks = [this.tick(cost, this.text.lineAt(spanOf(node).start))];
+    const ticks = [this.tick(cost, spanOf(node).start)];
     if (init?.type === "VariableDeclaration")
       ticks.push(...init.declarations.map((one) => this.declarator(one, 0, init.kind)));
     else if (init) node.init = this.ticked(init, this.reading(init));
@@ -365,13 +363,10 @@ class Ticker {
 
   private call(node: ES.CallExpression | ES.NewExpression): ES.Expression {
     const { callee } = node;
-    const line = this.text.lineAt(spanOf(callee.type === "MemberExpression" ? callee.property : node).start);
+    const position = spanOf(callee.type === "MemberExpression" ? callee.property : node).start;
+    const line = this.text.lineAt(position);
     const constructs = node.type === "NewExpression" && !this.isBuiltIn(callee);
     this.owed += (constructs ? SYNTAX.construction : SYNTAX.call) + node.arguments.length * SYNTAX.argument;
-    // An error's stack trace counts lines and columns from the start of the text.
-    if (callee.type === "Identifier" && callee.name.endsWith("Error") && this.isBuiltIn(callee)) {
-      this.owed += SYNTAX.error + spanOf(node).start * SYNTAX.tracedCharacter;
-    }
     mapChildren(node, (child) => this.expression(child as ES.Expression));
     const args = node.arguments as ES.Expression[];
     const last = args.length - 1;
@@ -380,6 +375,8 @@ class Ticker {
       args[0] = hook("copied", args[0]);
       return hook("made", node);
     }
-    return line !== this.line && last < 0 ? sequence(this.tick(0, line), node) : node;
+    if (callee.type === "Identifier" && callee.name.endsWith("Error") && this.isBuiltIn(callee))
+      return hook("traced", node);
+    return line !== this.line && last < 0 ? sequence(this.tick(0, position), node) : node;
   }
 }

@@ -14,8 +14,10 @@ function pulseError({ source, microseconds }) {
 describe("pins and console", () => {
   it.each([...recorded("pin-traces"), ...recorded("api-traces")])("$id", ({ id, source, edges, console }) => {
     const board = pico(source).run(1000);
-    expect(board.mcu.errors.map(({ message }) => message)).toEqual(console.filter((line) => /^Uncaught/.test(line)));
-    expect(board.mcu.console, id).toEqual(console);
+    // The recording's simulator lets an unaligned store pass, which the chip does not.
+    const errors = id === "spi-bits" ? [/hard fault/] : console.filter((line) => line.startsWith("Uncaught"));
+    expect(board.mcu.errors.map(({ message }) => message)).toEqual(errors.map((text) => expect.stringMatching(text)));
+    expect(board.mcu.console).toEqual(console);
     expect(board.edges.map((edge) => edge.slice(0, 2))).toEqual(edges);
   });
 });
@@ -37,6 +39,15 @@ describe("time", () => {
     const errors = small.map(pulseError).sort((a, b) => a - b);
     expect(errors[Math.floor(errors.length * 0.95)]).toBeLessThan(0.25);
     expect(errors.at(-1)).toBeLessThan(0.55);
+  });
+
+  // Timed on the real image, with every function 16,000 characters into the boot code.
+  it.each([
+    [3, 25_868],
+    [7, 59_053],
+  ])("charges an error for each of its %i frames", (frames, microseconds) => {
+    const code = `function r(n){n?r(n-1):(D2.set(),new Error("x"),D2.reset())}setTimeout(function(){r(${frames - 2})},1)`;
+    expect(pulseError({ source: "\n".repeat(16_000) + code, microseconds })).toBeLessThan(0.1);
   });
 
   it("lets an overdue interval catch up in a burst", () => {
