@@ -70,6 +70,18 @@ export class Recording {
     };
   }
 
+  /** Edges that a peripheral makes in one cycle have no order, so they are sorted. */
+  private hardwareEdges(name: string): Note {
+    const note = this.stream("bus", name);
+    const { texts = [], times = [] } = this.streams.get(name) ?? {};
+    return (text, at) => {
+      note(text, at);
+      for (let last = texts.length - 1; times[last - 1] === at && texts[last - 1] > texts[last]; last--) {
+        [texts[last - 1], texts[last]] = [texts[last], texts[last - 1]];
+      }
+    };
+  }
+
   /** How often the same bytes are latched again is a matter of timing, so only changes count. */
   private changes(name: string): (bytes: Int16Array, at: number) => void {
     const note = this.stream("frames", name);
@@ -127,10 +139,10 @@ export class Recording {
     const notes = new Map<number, Note>([
       [FUNCTION.SIO, byCode],
       [FUNCTION.NONE, byCode],
-      [FUNCTION.SPI, this.stream("bus", "edges that SPI makes")],
+      [FUNCTION.SPI, this.hardwareEdges("edges that SPI makes")],
     ]);
     if (!leds)
-      for (const pio of [FUNCTION.PIO0, FUNCTION.PIO1]) notes.set(pio, this.stream("bus", "edges that PIO makes"));
+      for (const pio of [FUNCTION.PIO0, FUNCTION.PIO1]) notes.set(pio, this.hardwareEdges("edges that PIO makes"));
     let high = net.level === 1;
     let owner: number = FUNCTION.NONE;
     const onEdge = (level: Level): void => {

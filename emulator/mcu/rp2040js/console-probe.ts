@@ -14,6 +14,8 @@ import { Processor } from "./processor.ts";
 export interface ConsolePlaces {
   /** The function that prints one character. */
   readonly printCharacter: number;
+  /** The function that sends one byte to a device, the call of it that prints, and the number of the device USB. */
+  readonly transmit: { readonly entry: number; readonly consoleSite: number; readonly usb: number };
   /** The offset in RAM of the flag that is 0 while the prompt and the echo of typed text are printed. */
   readonly promptIsHidden: number;
   /** The call that prints the "=" before the result of a typed line. */
@@ -25,7 +27,8 @@ export interface ConsolePlaces {
 }
 
 const MARK = "pinlight";
-const PROGRAM = `print("${MARK}");setTimeout(function(){LoopbackA.setConsole(true);LoopbackB.write("7\\n");setTimeout(print,9,"${MARK}")})`;
+const PROBE_BYTE = 1;
+const PROGRAM = `print("${MARK}");USB.write(${PROBE_BYTE});setTimeout(function(){LoopbackA.setConsole(true);LoopbackB.write("7\\n");setTimeout(print,9,"${MARK}")})`;
 const PATIENCE = 500 * MS;
 const [LR, PC] = [14, 15];
 
@@ -85,7 +88,11 @@ export function findConsole(image: Image): ConsolePlaces {
   const printCharacter = findPrintCharacter(image);
   const printed: Printed[] = [];
   let [text, outerSite] = ["", 0];
+  const transmit = { entry: 0, consoleSite: 0, usb: -1 };
   watch(image, (registers, ram) => {
+    if (text.length > 0 && transmit.entry === 0)
+      [transmit.entry, transmit.consoleSite] = [registers[PC], registers[LR]];
+    if (registers[PC] === transmit.entry && registers[1] === PROBE_BYTE) transmit.usb = registers[0];
     if (registers[PC] === printCharacter) {
       printed.push({ site: registers[LR], outerSite, ram: ram.slice() });
       text += String.fromCharCode(registers[0]);
@@ -103,6 +110,7 @@ export function findConsole(image: Image): ConsolePlaces {
   if (promptIsHidden < 0) throw notEspruino("its console does not answer as expected");
   return {
     printCharacter,
+    transmit,
     promptIsHidden,
     resultStart: printed[result].site,
     ownLineEnds: [printed[result + 2].outerSite, printed[mark + MARK.length + 2].outerSite],

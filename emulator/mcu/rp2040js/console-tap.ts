@@ -10,7 +10,7 @@ import type { Hardware } from "./hardware.ts";
 const [LR, PC] = [14, 15];
 const ESCAPE = "\x1b";
 const BANNER_START = `${ESCAPE}[?7l`;
-const CURSOR_MOVES = new RegExp(`^(${ESCAPE}\\[[A-DJ]|\r)+`);
+const PROMPT_ERASURE = new RegExp(`(${ESCAPE}\\[[A-D])*\r${ESCAPE}\\[J`, "g");
 const CONSOLE_MOVED = /^(->|<-) (USB|Serial\d|Loopback[AB]|Limbo|null)$/;
 const STACK_FRAME = /^ {4}at (?:.* \()?([^():]*):(\d+):(\d+)\)?$/;
 /** A frame is followed by its text and by a line that points into it. */
@@ -44,16 +44,27 @@ export class ConsoleTap {
 
   onCall(registers: Uint32Array): void {
     const { places } = this;
+    const { transmit } = places;
     const first = registers[0];
     if (registers[PC] === places.printCharacter) this.print(String.fromCharCode(first & 0xff), registers[LR]);
-    else if (first >>> 28 === 1 && places.errorTexts.includes(first)) this.errorBegins = true;
+    else if (registers[PC] === transmit.entry) {
+      // What `USB.write` sends is output too.
+      if (first === transmit.usb && registers[LR] !== transmit.consoleSite)
+        this.add(String.fromCharCode(registers[1] & 0xff));
+    } else if (first >>> 28 === 1 && places.errorTexts.includes(first)) this.errorBegins = true;
     this.outerSite = registers[LR];
   }
 
   /** Hands over an error that has no stack trace, or none yet. */
-  settle(origin?: SourceLine): void {
+  private settle(origin?: SourceLine): void {
     if (this.error !== undefined) this.transcript.error(this.error, origin);
     this.error = undefined;
+  }
+
+  /** Hands over all that is left, at a reset or the end of a run. */
+  flush(): void {
+    if (this.muted === "no" && this.line.replace(PROMPT_ERASURE, "") !== "") this.add("\n");
+    this.settle();
   }
 
   private print(character: string, site: number): void {
@@ -65,8 +76,12 @@ export class ConsoleTap {
     } else if (this.ram[places.promptIsHidden] === 0) {
       this.inTrace = false;
       this.settle();
-    } else if (character === "\n" || this.line.length > LONGEST_LINE) {
-      this.endLine(this.line.replace(CURSOR_MOVES, "").replace(/\r$/, ""));
+    } else this.add(character);
+  }
+
+  private add(character: string): void {
+    if (character === "\n" || this.line.length > LONGEST_LINE) {
+      this.endLine(this.line.replace(PROMPT_ERASURE, "").replace(/\r$/, ""));
       this.line = character === "\n" ? "" : character;
     } else {
       this.line += character;

@@ -73,11 +73,11 @@ class RealEspruino implements Mcu {
         if (this.powered) (this.running?.processor ?? this.boot()).runUntil(time);
         else clock.advanceTo(time);
       }
-      if (clock.now >= limit) this.running?.tap.settle();
+      if (clock.now >= limit) this.running?.tap.flush();
     } catch (error) {
       if (!(error instanceof NotModelled || error instanceof DeviceFault)) throw error;
       this.stopped = true;
-      this.running?.tap.settle();
+      this.running?.tap.flush();
       this.transcript.error(error.message);
     }
   }
@@ -131,7 +131,7 @@ class RealEspruino implements Mcu {
     this.uartBytesLost += running.processor.hardware.uartBytesLost;
     circuit.resetAt = circuit.clock.now;
     running.processor.stop();
-    running.tap.settle();
+    running.tap.flush();
     this.usb.detach();
     circuit.clock.interrupt();
   }

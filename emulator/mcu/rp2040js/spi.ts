@@ -29,8 +29,6 @@ export class Spi extends Block<StockSpi> {
     this.rxPins = pinsOf(RX);
     this.sequencer = new Sequencer(parts);
     this.stock.onTransmit = (word) => this.sequencer.run(this.shift(word), (read) => this.stock.completeTransmit(read));
-    this.sck.set(0);
-    this.tx.set(0);
   }
 
   stop(): void {
@@ -39,7 +37,9 @@ export class Spi extends Block<StockSpi> {
 
   override writeUint32(offset: number, value: number): void {
     super.writeUint32(offset, value);
-    if (offset === CR0) this.sck.set(value & SPO ? 1 : 0);
+    if (offset !== CR0) return;
+    this.sck.set(value & SPO ? 1 : 0);
+    this.tx.set(0);
   }
 
   private *shift(word: number): Steps<number> {

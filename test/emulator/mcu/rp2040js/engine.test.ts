@@ -31,7 +31,9 @@ describe.skipIf(lacksImage())("the real interpreter on rp2040js", () => {
   }
 
   it("reports what boot code prints and throws, with no USB host", () => {
-    const simulation = boot('print(">a");print("");print("Uncaught b");\nfunction f(){throw new Error("c")}\nf()');
+    const simulation = boot(
+      'print(">a");print("");USB.write("Unc");print("aught b");\nfunction f(){throw new Error("c")}\nf()',
+    );
     simulation.run(40 * MS);
     expect(simulation.mcu.console).toEqual([">a", "", "Uncaught b", "Uncaught Error: c"]);
     expect(simulation.mcu.errors).toMatchObject([{ message: "Uncaught Error: c", file: "main.js", line: 2 }]);
