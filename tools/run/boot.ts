@@ -9,6 +9,7 @@ import type { SimulationOptions } from "../../emulator/simulation.ts";
 import { RECORD_FILE_BYTES, SETTINGS_FILE } from "../../firmware/storage-files.ts";
 import { loadBoard } from "../board/load.ts";
 import { build } from "../build/build.ts";
+import { CACHE } from "../build/cache.ts";
 import { decodeText, detectEncoding, readInput } from "../files/read.ts";
 import { type EngineOptions, loadEngine } from "./engine.ts";
 
@@ -66,5 +67,5 @@ export async function prepareBoot(options: BootOptions): Promise<SimulationOptio
   if (getsModuleFirmware && !hostStorage(flash).find(SETTINGS_FILE)) {
     storeFile(flash, SETTINGS_FILE, new Uint8Array(RECORD_FILE_BYTES).fill(0xff));
   }
-  return { board, eeprom, flash, usb, seed, edgeByEdge, engine, programs: program ? [program] : [] };
+  return { board, eeprom, flash, usb, seed, edgeByEdge, engine, cache: CACHE, programs: program ? [program] : [] };
 }

@@ -134,7 +134,7 @@ export class Recording {
 
   /** Listens to a pin's edges only while they are compared, since each is then an event. */
   private watchPin(net: Net, pin: number): void {
-    const { mcu, circuit, leds } = this.simulation;
+    const { mcu, circuit, leds, board, field } = this.simulation;
     const byCode = this.stream("edges", "edges that code makes");
     const notes = new Map<number, Note>([
       [FUNCTION.SIO, byCode],
@@ -143,13 +143,14 @@ export class Recording {
     ]);
     if (!leds)
       for (const pio of [FUNCTION.PIO0, FUNCTION.PIO1]) notes.set(pio, this.hardwareEdges("edges that PIO makes"));
+    const isDrivenByHost = (): boolean => pin === (board.pins.RX ?? 1) && field.idleAt > 0;
     let high = net.level === 1;
     let owner: number = FUNCTION.NONE;
     const onEdge = (level: Level): void => {
       // A floating pin keeps its level.
       if (level > 1 || high === (level === 1)) return;
       high = level === 1;
-      notes.get(owner)?.(`${net.name} ${high ? "rises" : "falls"}`, circuit.clock.now);
+      if (!isDrivenByHost()) notes.get(owner)?.(`${net.name} ${high ? "rises" : "falls"}`, circuit.clock.now);
     };
     let stop: (() => void) | undefined = net.onEdge(onEdge);
     net.onWaveform(() => {

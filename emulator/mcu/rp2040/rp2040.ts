@@ -3,11 +3,11 @@ import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Net } from "../../core/net.ts";
 import type { AddressSpace, Region } from "../address-space.ts";
 import { type AccessSize, type Bus, Dma } from "./dma.ts";
-import { Gpio } from "./gpio.ts";
+import { FUNCTION, Gpio } from "./gpio.ts";
 import { field, hex, type Peripheral, unknownRegister } from "./peripheral.ts";
 import { PIO_BASES, Pio } from "./pio.ts";
 import { Pwm } from "./pwm.ts";
-import { UART_BASES, Uart } from "./uart.ts";
+import { UART, UART_BASES, Uart } from "./uart.ts";
 
 export const RESETS_BASE = 0x4000c000;
 /** Bits of the RESETS registers. */
@@ -16,6 +16,16 @@ const ALL_BLOCKS = 0x1ffffff;
 const SIO_BASE = 0xd0000000;
 const FIRST_PERIPHERAL = 0x40000000;
 const SRAM = { START: 0x20000000, END: 0x20042000 } as const;
+const [VBUS_PIN, LED_PIN] = [24, 25];
+const ADC_PINS = [26, 27, 28, 29];
+const PAD_WITHOUT_INPUT = 0x16;
+const UART_115200_8N1 = [
+  [UART.IBRD, 67],
+  [UART.FBRD, 52],
+  [UART.LCR_H, 0x70],
+  [UART.CR, 0x301],
+  [UART.DMACR, 3],
+];
 
 interface Block {
   readonly name: string;
@@ -80,6 +90,20 @@ export class Rp2040 implements Bus {
     this.circuit.resetAt = this.circuit.clock.now;
     this.leaveBursts();
     for (const { peripheral } of this.blocks.values()) peripheral.reset();
+  }
+
+  /**
+   * What Espruino's image leaves behind before any JavaScript runs. TinyUSB's board set-up gives D0 and D1 to UART0,
+   * so D0 is driven high, and the SDK switches off the digital inputs of the four ADC pins.
+   */
+  startUp(): void {
+    const { gpio } = this;
+    for (const pin of ADC_PINS) gpio.padBank.write(4 + 4 * pin, PAD_WITHOUT_INPUT);
+    for (const [register, value] of UART_115200_8N1) this.uarts[0].write(register, value);
+    for (const pin of [0, 1]) gpio.setFunction(pin, FUNCTION.UART);
+    for (const pin of [VBUS_PIN, LED_PIN]) gpio.setFunction(pin, FUNCTION.SIO);
+    gpio.setPull(VBUS_PIN, undefined);
+    gpio.setEnabled(LED_PIN, true);
   }
 
   /** Brings the peripherals, and the memory that DMA fills, up to the present. */
