@@ -4,30 +4,15 @@ import type { Eeprom24c02 } from "./chips/eeprom-24c02.ts";
 import type { Tlc5903Chain } from "./chips/tlc5903/tlc5903.ts";
 import { Circuit } from "./core/circuit.ts";
 import { InputError } from "./core/errors.ts";
-import type { Net } from "./core/net.ts";
 import { formatTime, SECOND } from "./core/time.ts";
 import { Exposure } from "./exposure.ts";
 import { FieldPort } from "./field-port.ts";
+import type { Engine, McuOptions } from "./mcu/engine.ts";
 import { Espruino } from "./mcu/espruino/espruino.ts";
-import type { CodeCache } from "./mcu/espruino/scripts.ts";
 import { Flash } from "./mcu/flash.ts";
-import type { Mcu, Program } from "./mcu/mcu.ts";
+import type { Mcu } from "./mcu/mcu.ts";
 import { attachPanel } from "./panel/attach.ts";
 import type { LcdPanel } from "./panel/lcd-panel.ts";
-
-export interface McuOptions {
-  readonly flash: Flash;
-  /** A computer is on the USB cable, with the console open. */
-  readonly usb: boolean;
-  readonly seed: number;
-  /** Lend their source maps to code of the same text. */
-  readonly programs: Program[];
-  /** Keeps instrumented code between runs. */
-  readonly cache?: CodeCache;
-}
-
-/** Makes the MCU, on the nets of its 30 pins. */
-export type Engine = (circuit: Circuit, pins: Net[], options: McuOptions) => Mcu;
 
 export interface SimulationOptions extends Partial<McuOptions> {
   readonly board: Board;

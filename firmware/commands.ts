@@ -22,7 +22,8 @@ export function runCommand(module: Module, command: number, payload: Uint8Array)
   const { length } = payload;
   switch (command) {
     case COMMAND.status:
-      return JSON.stringify(module.status());
+      // Espruino's own, which is exact for text and integers: the build's stand-in is 5 KB and slow.
+      return global.JSON.stringify(module.status());
     case COMMAND.readSettings:
       return settings;
     case COMMAND.writeSettings:

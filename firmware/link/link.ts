@@ -61,7 +61,9 @@ export interface Link {
   send(data: ByteData): void;
   /** `getTime()` when bytes last came. */
   heardAt(): number;
-  counters(): { framesReceived: number; framesDamaged: number; bytesLost: number };
+  framesReceived(): number;
+  framesDamaged(): number;
+  bytesLost(): number;
 }
 
 /** The field port: pixel frames in, commands in, answers out. */
@@ -156,6 +158,8 @@ export function createLink(options: LinkOptions): Link {
     frameAt: () => state[FRONT],
     send: uart.send,
     heardAt: () => heardAt,
-    counters: () => ({ framesReceived: state[FRAMES_RECEIVED], framesDamaged: state[FRAMES_DAMAGED], bytesLost }),
+    framesReceived: () => state[FRAMES_RECEIVED],
+    framesDamaged: () => state[FRAMES_DAMAGED],
+    bytesLost: () => bytesLost,
   };
 }
