@@ -3,13 +3,14 @@ import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import type { Chip, Circuit } from "../../emulator/core/circuit.ts";
 import { InputError } from "../../emulator/core/errors.ts";
-import { storeFile } from "../../emulator/mcu/espruino/storage.ts";
 import { FLASH_SIZE, Flash } from "../../emulator/mcu/flash.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
 import { Simulation } from "../../emulator/simulation.ts";
 import { loadBoard } from "../board/load.ts";
 import { build } from "../build/build.ts";
+import { CACHE } from "../build/cache.ts";
 import { readEepromImage } from "../eeprom/read-image.ts";
+import { storeProgram } from "../run/store-program.ts";
 import { TestBoard } from "./test-board.ts";
 
 /** With none of `entry`, `source`, `bundle` and `flash`, the module firmware boots. Paths are from the working folder. */
@@ -75,8 +76,9 @@ export async function boot(options: BootOptions = {}): Promise<TestBoard> {
   const eeprom = eepromImage(options.eeprom);
   const program = await programOf(options, board);
   const flash = new Flash(options.flash);
-  if (program) storeFile(flash, ".bootcde", program.code || " ");
-  const simulation = new Simulation({ board, eeprom, flash, usb, seed, edgeByEdge, programs: program && [program] });
+  if (program) storeProgram(flash, program, (options.entry ?? options.source ?? options.bundle) === undefined);
+  const programs = program ? [program] : [];
+  const simulation = new Simulation({ board, eeprom, flash, usb, seed, edgeByEdge, programs, cache: CACHE });
   const { circuit } = simulation;
   for (const chip of options.chips?.(circuit) ?? []) if (!circuit.chips.includes(chip)) circuit.add(chip);
   return new TestBoard(simulation);

@@ -139,6 +139,10 @@ export function checkTrace(capture: VcdReader, options: CheckOptions, listener: 
     aliasing.play(changes);
   }
   const { violations = [], leds = [] } = chain?.finish(capture.endAt) ?? {};
+  const isRateKnown = options.sampleRate ?? capture.header.sampleRate ?? capture.header.version.startsWith("pinlight");
+  if (!isRateKnown && violations.some(({ unit }) => unit === "ns" || unit === "Hz")) {
+    notes.push("The file's times were taken as exact. If it is from a logic analyser, give its --sample-rate.");
+  }
   return {
     ok: violations.length === 0,
     board: board.name,

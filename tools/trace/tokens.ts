@@ -4,6 +4,7 @@ import { detectEncoding, fileError, formatBytes } from "../files/read.ts";
 
 const CHUNK_BYTES = 1 << 18;
 const MAX_TOKEN_BYTES = 1 << 20;
+const MAX_BLANK_BYTES = 64 << 20;
 const [LF, CR, SPACE] = [10, 13, 32];
 
 export type OnProgress = (bytesRead: number, size: number) => void;
@@ -37,8 +38,9 @@ export class Tokens {
   advance(): boolean {
     const { bytes } = this;
     let { line, afterCr, end: at } = this;
-    for (; ; at++) {
+    for (const { bytesRead } = this; ; at++) {
       while (at === this.filled) {
+        if (this.bytesRead - bytesRead > MAX_BLANK_BYTES) throw this.fault("only blanks follow. Is this a VCD file?");
         if (!this.refill(at)) return false;
         at = 0;
       }

@@ -34,7 +34,7 @@ export function parseRate(text: string): number | undefined {
 }
 
 function statedRate(text: string): number | undefined {
-  const rate = /(?:acquisition\b.*?\bat|sample ?rate:?) ([\d.]+ ?[kmg]?)(?:hz|sa?\/s|\b)/i.exec(text);
+  const rate = /(?:acquisition\b.*?\bat|sample\s?rate:?)\s([\d.]+\s?[kmg]?)(?:hz|sa?\/s|\b)/i.exec(text);
   return rate ? parseRate(rate[1]) : undefined;
 }
 

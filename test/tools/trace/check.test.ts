@@ -65,6 +65,7 @@ describe("the LED drivers", () => {
     const report = check(vcd(shifted({ high: 10 })), { sampleRate: 20e6 });
     expect(report.rules).toEqual([]);
     expect(report.notes.join()).toContain("DCLK has a pulse of one sample");
+    expect(check(vcd(shifted({ high: 10 }))).notes.join()).toContain("give its --sample-rate");
   });
 
   it("reads a simulator's vector, and x and z as what the board's resistors make them", () => {

@@ -60,6 +60,7 @@ describe("dialects", () => {
   it.each([
     ["$comment Acquisition with 8/8 channels at 24 MHz $end", 24e6],
     ["$comment\n Acquisition at 12.5 kHz\n$end", 12_500],
+    ["$comment Acquisition at 8\u00a0MHz $end", 8e6],
     ["META samplerate: 8000000\n", 8e6],
     ["$comment taken at 5 pm $end", undefined],
   ])("takes the sample rate from %j", (text, rate) => expect(open(`${text} ${PLAIN}`).header.sampleRate).toBe(rate));
