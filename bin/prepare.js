@@ -10,6 +10,6 @@ try {
   createRequire(import.meta.url).resolve("bun/package.json");
 } catch {
   // The outer npm's flags reach this one through the environment.
-  execSync("npm ci --ignore-scripts --include=dev --no-dry-run --no-global --no-json", { stdio });
+  execSync("npm ci --include=dev --no-dry-run --no-global --no-json", { stdio });
 }
 execFileSync(findBun(), ["tools/package/main.ts"], { stdio });
