@@ -15,7 +15,8 @@ export async function emulate(
 ): Promise<Outcome> {
   const flash = new Flash();
   storeFile(flash, ".bootcde", code || " ");
-  const simulation = new Simulation({ board: await loadBoard("pico"), flash, engine });
+  // With no USB host the real interpreter sleeps when it is idle, which costs rp2040js nothing.
+  const simulation = new Simulation({ board: await loadBoard("pico"), flash, engine, usb: !engine });
   const { mcu } = simulation;
   while (simulation.now < span && !mcu.stopped && mcu.errors.length === 0 && !isDone?.(mcu.console))
     simulation.run(STEP);

@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { ARITHMETIC } from "./arithmetic.ts";
+import { METHODS } from "./builtins.ts";
 import { differs } from "./difference.ts";
 import { forgetKey, isIntegerKey, noteKey, put } from "./keys.ts";
 import { renumberings } from "./library/arrays.ts";
@@ -44,6 +45,8 @@ export function createAccess(world: World) {
   }
 
   function member(object: unknown, key: string): unknown {
+    if (object === null && METHODS.Object.has(key) && key !== "length")
+      differs(`null.${key} does not throw. Check for null first.`);
     return ENGINE_NAMES.has(key) ? readMember(of(object, key), key) : holderOf(of(object, key), key, world)[key];
   }
 
@@ -81,6 +84,7 @@ export function createAccess(world: World) {
     const name = toText(key);
     const fields = target(object, name);
     if (name === "length" && Array.isArray(fields)) differs("an array's length cannot be set. Use splice().");
+    if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= 2 ** 31) differs("an index must fit 31 bits.");
     if (name === "__proto__" && typeof fields === "function") differs("a function inherits nothing from __proto__.");
     noteKey(fields, name);
     if (typeof fields === "function" && (name === "name" || name === "length")) put(fields, name, value);
@@ -125,7 +129,8 @@ export function createAccess(world: World) {
     /** False also when there was nothing to delete. */
     remove(object: unknown, key: unknown): boolean {
       const name = toText(key);
-      if (!isReference(of(object, name)) || isBytes(object) || !Object.hasOwn(object as Fields, name)) return false;
+      checkIndex(of(object, name), name);
+      if (!isReference(object) || isBytes(object) || !Object.hasOwn(object as Fields, name)) return false;
       forgetKey(object as Fields, name);
       return Reflect.deleteProperty(object as Fields, name);
     },

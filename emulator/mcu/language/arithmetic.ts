@@ -150,7 +150,8 @@ export const ARITHMETIC = {
   text: toText,
   /** The old value for `++` or `--`. */
   counter(value: unknown, prefix: boolean): number {
-    if (prefix && typeof value === "string") differs("a ++ before a string appends to it. Convert it with Number().");
+    if (prefix && isText(unwrap(value)))
+      differs("a ++ before a string or an array appends to it. Convert it with Number().");
     const number = toNumber(value);
     return Number.isNaN(number) ? notANumber(value, "+", 1) : number;
   },

@@ -166,6 +166,11 @@ export function typedSource(source) {
     : from(source);
 }
 
+/** `Type.from` or `Type.of` as a value. */
+export function typedMaker(Type, collect) {
+  return (...args) => new Type(collect.apply(undefined, args));
+}
+
 export function clampedSource(source) {
   return typeof source === "object" && !(source instanceof ArrayBuffer) ? from(source, clamp) : source;
 }

@@ -171,7 +171,11 @@ export function mendStatic(path: NodePath<t.MemberExpression>, program: Program)
       program.flow.anywhere(Kind.FRACTION) && !program.flow.inFields(Kind.INEXACT) ? "stringifyExactly" : "stringify",
     );
   if (TYPED_ARRAYS.has(owner) && key === "BYTES_PER_ELEMENT") return t.numericLiteral(Number(/\d+/.exec(owner)) / 8);
-  if (TYPED_ARRAYS.has(owner) && (key === "from" || key === "of") && callOf(path)) return undefined;
+  if (TYPED_ARRAYS.has(owner) && (key === "from" || key === "of")) {
+    return callOf(path)
+      ? undefined
+      : callHelper("typedMaker", t.identifier(owner), helper(key === "of" ? "arrayOf" : "from"));
+  }
   const replacement = standIn(name, path, program);
   const isThere = members.has(key) || METHODS.Object.has(key) || METHODS.Function.has(key) || key === "prototype";
   if (replacement || isThere || program.flow.isAssigned(key) || program.tested.has(key)) return replacement;

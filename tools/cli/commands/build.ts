@@ -1,8 +1,10 @@
-import { dirname, join, relative, resolve } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../../../emulator/core/errors.ts";
+import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { DEFAULT_BOARD, loadBoard } from "../../board/load.ts";
 import { build } from "../../build/build.ts";
+import { estimateBlocks } from "../../build/memory.ts";
 import { writeOutput } from "../../files/write.ts";
 
 interface Options {
@@ -19,17 +21,29 @@ function rebase(map: string, folder: string): string {
   return JSON.stringify({ ...parsed, sources });
 }
 
+function isSameFile(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((path) => (existsSync(path) ? statSync(path) : undefined));
+  return first !== undefined && first.ino === second?.ino && first.dev === second.dev;
+}
+
 async function run(entry: string | undefined, options: Options): Promise<void> {
   const board = await loadBoard(options.board);
   const { code, map, name, size, room, files } = await build({ entry, board, version: options.version });
   const file = options.output ?? join("out", name);
-  if (files.includes(resolve(file))) {
+  if (files.some((source) => isSameFile(source, file))) {
     throw new InputError(`The bundle would overwrite its own source ${file}. Name another file with -o.`);
   }
   writeOutput(file, "bundle", code);
   writeOutput(`${file}.map`, "source map", rebase(map, dirname(file)));
-  if (options.json) console.log(JSON.stringify({ file, map: `${file}.map`, board: board.name, size, room }));
-  else console.log(`${file}: ${size} of ${room} bytes (${((100 * size) / room).toFixed(1)} %) on ${board.name}`);
+  const { peak, total } = await estimateBlocks(board, code);
+  const report = { file, map: `${file}.map`, board: board.name, size, room, memory: { peak, total } };
+  const summary = `${size} of ${room} bytes (${((100 * size) / room).toFixed(1)} %), about ${peak} of ${total} variable blocks`;
+  console.log(options.json ? JSON.stringify(report) : `${file}: ${summary} on ${board.name}`);
+  if (peak >= total) {
+    throw new Failure(
+      `The firmware runs out of the board's ${total} variable blocks in its first second. Keep less in memory.`,
+    );
+  }
 }
 
 export function register(program: Command): void {

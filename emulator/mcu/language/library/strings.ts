@@ -55,7 +55,7 @@ const changeCase: Method<string> = (self, _, native) =>
 
 const pad: Method<string> = (self, [length, filler = " "], native) => {
   const wanted = toIndex(length) ?? 0;
-  if (wanted > MAX_LENGTH || (filler === "" && wanted > self.length))
+  if (wanted > MAX_LENGTH || (toText(filler) === "" && wanted > self.length))
     differs(`${native.name}() never ends with these arguments.`);
   return native.call(self, wanted, toText(filler));
 };

@@ -129,7 +129,7 @@ function createTyped(Native: Uint8ArrayConstructor, [source, ...range]: unknown[
   }
   if (isList(source)) {
     const copy = new Native(source.length);
-    copyInto(copy, source, 0);
+    copyInto(copy, Array.isArray(source) ? Array.from(source, (value, at) => (at in source ? value : 0)) : source, 0);
     return copy;
   }
   if (["number", "boolean"].includes(typeof unwrap(source))) return new Native(checkedLength(source, size, world));
