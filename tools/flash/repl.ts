@@ -122,7 +122,7 @@ export class Repl {
         .trim(),
     );
     return new Failure(
-      `The device on ${name} is not Espruino, or does not read its console: it sent ${sample}. Check the port and the baud rate.`,
+      `The device on ${name} is not Espruino, or does not read its console: it sent ${sample}. Check the port and the baud rate. ${stuck}`,
     );
   }
 }

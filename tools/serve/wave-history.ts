@@ -32,7 +32,8 @@ export class Track {
       const [start, waveform] = [starts[index], waveforms[index]];
       const edge = waveform instanceof Steady ? NEVER : waveform.nextEdge(start);
       if (edge < (starts[index + 1] ?? now)) return edge;
-      if (waveform.levelAt(start) !== waveforms[index - 1].levelAt(start - 1)) return start;
+      const before = waveforms[index - 1];
+      if (before instanceof Steady && waveform.levelAt(start) !== before.level) return start;
     }
     return now;
   }

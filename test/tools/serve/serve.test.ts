@@ -22,8 +22,9 @@ describe("the console port", () => {
   });
 
   it("keeps a program that never returns behind the wall clock, until Ctrl-C ends it", async () => {
+    const hang = "setTimeout(function(){var n=0;while(1)if(getTime()>n/10)print(n++)},1)";
     const started = performance.now();
-    const terminal = await connect((await servePico("var n=0;while(1)if(getTime()>n/10)print(n++)")).console);
+    const terminal = await connect((await servePico(hang)).console);
     await terminal.hear(/^1\d\r/m);
     expect(performance.now() - started).toBeGreaterThan(1000);
     await terminal.type("\x03");
@@ -91,7 +92,10 @@ it("keeps what was written to --flash when the process is killed, and boots from
 });
 
 it("rebuilds on a change, even of a program that hangs, and outlasts a broken build", async () => {
-  const entry = scratchFile("main.ts", 'import { word } from "./word.ts";\nconsole.log(word);\nfor (;;) getTime();\n');
+  const entry = scratchFile(
+    "main.ts",
+    'import { word } from "./word.ts";\nconsole.log(word);\nsetTimeout(() => { for (;;) getTime(); }, 1);\n',
+  );
   const word = join(dirname(entry), "word.ts");
   writeFileSync(word, 'export const word = "one";');
   const served = await startServe(entry, "--board", "pico", "--watch");

@@ -4,6 +4,7 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { onTestFinished, vi } from "vitest";
+import { findNode } from "../../../tools/ports/bridged-port.ts";
 import { openPort } from "../../../tools/ports/open.ts";
 import { LAUNCHER, scratchFolder } from "../../support/cli.ts";
 
@@ -28,9 +29,9 @@ export function scratchFile(name, contents) {
   return path;
 }
 
-/** `pinlight serve --json`: its addresses, and the events that it has printed since. */
+/** `pinlight serve --json` under Node's launcher: its addresses and events. `kill` waits until all of it has ended. */
 export async function launchServe(...args) {
-  const child = spawn(process.execPath, [LAUNCHER, "serve", "--json", ...args], {
+  const child = spawn(findNode(), [LAUNCHER, "serve", "--json", ...args], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   const ended = once(child, "close");

@@ -10,6 +10,7 @@ const REFRESH_MS = 200;
 /** An answer is given up after this long: the board was rebuilt, or the connection was lost. */
 const ANSWER_MS = 2000;
 const COLORS: Record<string, string> = { 0: "#4fdc8b", 1: "#4fdc8b", "#": "#2f9e62", z: "#d9a441", x: "#ff7b72" };
+const UNDER_HIGH = "#4fdc8b22";
 
 const canvas = element<HTMLCanvasElement>("waves");
 const context = canvas.getContext("2d") as CanvasRenderingContext2D;
@@ -55,6 +56,8 @@ function drawAxis({ end, span }: Waves, width: number, height: number): void {
 
 function drawTrace(columns: string, top: number): void {
   for (const { 0: run, 1: level, index } of columns.matchAll(/([^ ])\1*/g)) {
+    context.fillStyle = UNDER_HIGH;
+    if (level === "1") context.fillRect(index, top, run.length, SWING + 1);
     context.fillStyle = COLORS[level];
     if (level === "#" || level === "x") context.fillRect(index, top, run.length, SWING + 1);
     else context.fillRect(index, top + (level === "1" ? 0 : level === "0" ? SWING : SWING >> 1), run.length, 1);

@@ -1,0 +1,8 @@
+const POLL_MS = 20;
+
+/** The launcher cannot pass SIGKILL on, so a command that runs for ever ends itself once the launcher is gone. */
+export function endWithLauncher(): void {
+  if (!process.env.PINLIGHT_NODE) return;
+  const launcher = process.ppid;
+  setInterval(() => process.ppid === launcher || process.kill(process.pid, "SIGKILL"), POLL_MS).unref();
+}
