@@ -1,5 +1,6 @@
 // Decides whether a package's header and signature are to be trusted.
 import { BOARD_NAME } from "pinlight:board";
+import { demand } from "../link/demand.ts";
 import {
   HEADER,
   ID_BYTES,
@@ -12,10 +13,6 @@ import {
 } from "./format.ts";
 import { sha256 } from "./sha256.ts";
 import { verifySignature } from "./signature.ts";
-
-export function demand(met: unknown, problem: string): asserts met {
-  if (!met) throw new Error(problem);
-}
 
 export function shortAt(bytes: Uint8Array, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8);
@@ -60,7 +57,7 @@ export function checkManifest(manifest: Uint8Array, state: LoaderState, slot: nu
   const parts = [0, 2, 4].map((at) => shortAt(manifest, HEADER.version + at));
   const version = parts.join(".");
   demand(
-    manifest[HEADER.flags] & ROLLBACK_FLAG || !isLower(parts, state.leastVersion),
+    (manifest[HEADER.flags] & ROLLBACK_FLAG) !== 0 || !isLower(parts, state.leastVersion),
     `version ${version} is lower than the module's ${state.leastVersion}; pack it with --rollback to go back`,
   );
   const codeBytes = shortAt(manifest, HEADER.codeBytes) + 65536 * shortAt(manifest, HEADER.codeBytes + 2);

@@ -1,7 +1,8 @@
 // The loader's commands: they take a package into the idle slot. Each is safe to repeat.
 import { FIELD } from "pinlight:board";
+import { demand } from "../link/demand.ts";
 import { ID_BYTES, type Image, PAGE_BYTES, UPDATE_COMMAND } from "./format.ts";
-import { checkManifest, demand, idAt, idOf, shortAt } from "./manifest.ts";
+import { checkManifest, idAt, idOf, shortAt } from "./manifest.ts";
 import { isWhole, readSlot, slotAddress, writeSlot } from "./slots.ts";
 import { boot, changeState, json, state, updateStatus } from "./state.ts";
 import { noteReached, rebootIntoTrial } from "./supervisor.ts";
@@ -32,14 +33,14 @@ function begin(payload: Uint8Array): ByteData {
 }
 
 function imageWith(offset: number, length: number): Image {
-  demand(incoming, "no update has begun");
+  demand(incoming !== undefined, "no update has begun");
   demand(length > 0 && offset + length <= incoming.codeBytes + incoming.keyBytes, "that is outside the package");
   return incoming;
 }
 
 /** Pieces may be broadcast, which spares their answers. The tag then says which module they are for. */
 function write(payload: Uint8Array): ByteData {
-  demand(payload.length > 3 && payload[0] === tag, "that piece is not for this update");
+  if (payload.length <= 3 || payload[0] !== tag) return NOTHING;
   const offset = shortAt(payload, 1);
   writeSlot(imageWith(offset, payload.length - 3).slot, offset, payload.subarray(3));
   return NOTHING;

@@ -1,6 +1,5 @@
-import { Failure } from "../../emulator/core/errors.ts";
 import { ANY_ADDRESS, BROADCAST_ADDRESS, FRAME_OVERHEAD } from "../../firmware/link/protocol.ts";
-import { Connection, Refusal } from "../link/connection.ts";
+import { Connection, Silence } from "../link/connection.ts";
 import type { Port } from "../ports/port.ts";
 
 /** Long enough to outlast a boot or a rollback. */
@@ -46,12 +45,12 @@ export class Line {
       try {
         return await this.inTurn(() => tryOnce(extra));
       } catch (error) {
-        if (error instanceof Refusal || !/^No module/.test((error as Error).message)) throw error;
+        if (!(error instanceof Silence)) throw error;
       }
       if (port.now() >= giveUpAt) break;
     }
     const whom = address === ANY_ADDRESS ? "no module" : `no module with address ${address}`;
-    throw new Failure(
+    throw new Silence(
       `${whom} answered within ${PATIENCE_MS / 1000} s; ` +
         `check the power, the wiring, the address and the baud rate (${baud}), and that this is the field port`,
     );

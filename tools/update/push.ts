@@ -155,12 +155,7 @@ function explain(error: unknown, heard: boolean): [PushResult["result"], string]
   if (!(error instanceof Failure)) throw error;
   if (!(error instanceof Refusal)) return [heard ? "interrupted" : "unreachable", error.message];
   const hasLoader = error.result !== RESULT.unknownCommand;
-  return [
-    "refused",
-    hasLoader
-      ? error.message.replace(/^.*? refused: |\.$/g, "")
-      : "the module was flashed without a key, so it takes no updates",
-  ];
+  return ["refused", hasLoader ? error.reason : "the module was flashed without a key, so it takes no updates"];
 }
 
 /** Whatever the module or the line does is in the result, and is not thrown. */

@@ -10,6 +10,7 @@ import { ANY_ADDRESS } from "../../../firmware/link/protocol.ts";
 import { RECORD_FILE_BYTES, SETTINGS_FILE } from "../../../firmware/storage-files.ts";
 import { loadBoard } from "../../board/load.ts";
 import { build } from "../../build/build.ts";
+import { CACHE } from "../../build/cache.ts";
 import type { StorageFile } from "../../flash/install.ts";
 import { ModuleClient } from "../../link/client.ts";
 import { emulatedPort } from "../../ports/emulated-port.ts";
@@ -68,7 +69,9 @@ export class Kit {
   }
 
   powerUp(flash: Uint8Array, options: Partial<SimulationOptions> = {}): Module {
-    return new Module(new Simulation({ board: this.board, flash: new Flash(flash), usb: false, ...options }));
+    return new Module(
+      new Simulation({ board: this.board, flash: new Flash(flash), usb: false, cache: CACHE, ...options }),
+    );
   }
 }
 
