@@ -15,7 +15,7 @@ export interface Built {
 }
 
 const FORMAT = 1;
-const MOST_ENTRIES = 500;
+const MOST_ENTRIES = 2000;
 /** All of pinlight that has a say in what a bundle holds, or in how the emulator prepares it. */
 const OWN_FOLDERS = ["tools/build", "emulator/mcu/language", "emulator/mcu/espruino"];
 /** npm rewrites one of these whenever it changes a package that the build uses. */

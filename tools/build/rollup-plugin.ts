@@ -3,8 +3,10 @@ import type { OutputChunk, Plugin, SourceMap } from "rollup";
 import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import { loadBoard } from "../board/load.ts";
+import type { Mapped } from "./babel.ts";
 import { BOARD_MODULE, boardModuleSource } from "./board-module.ts";
 import { checkRoom, constantsOf } from "./build.ts";
+import { CACHE } from "./cache.ts";
 import { isScript, modules, shown } from "./modules.ts";
 import { firmwarePlugins, stripTypes } from "./sources.ts";
 import { transpile } from "./transpile.ts";
@@ -47,9 +49,15 @@ function sources(options: PinlightOptions): Plugin[] {
     {
       name: "pinlight-types",
       transform(code, id) {
-        return isScript(id)
-          ? stripTypes(code, id, firmwarePlugins(constants, this.getModuleInfo(id)?.isEntry ?? false))
-          : null;
+        if (!isScript(id)) return null;
+        const isEntry = this.getModuleInfo(id)?.isEntry ?? false;
+        // After an edit, or for another board, most modules are as they were.
+        const key = JSON.stringify(["module", id, code, isEntry, code.includes(BOARD_MODULE) && constants]);
+        const kept = CACHE.get(key);
+        if (kept) return JSON.parse(kept) as Mapped;
+        const stripped = stripTypes(code, id, firmwarePlugins(constants, isEntry));
+        CACHE.set(key, JSON.stringify(stripped));
+        return stripped;
       },
     },
   ];

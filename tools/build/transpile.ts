@@ -2,13 +2,15 @@ import { types as t } from "@babel/core";
 import remapping from "@jridgewell/remapping";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { parse as parseScript } from "acorn";
+import { simple } from "acorn-walk";
 import type * as ES from "estree";
+import MagicString from "magic-string";
 import { type MinifyOptions, minify_sync } from "terser";
 import { InputError } from "../../emulator/core/errors.ts";
 import { GLOBALS, KEYWORDS, PIN_NAMES } from "../../emulator/mcu/language/builtins.ts";
 import { LanguageDifference } from "../../emulator/mcu/language/difference.ts";
 import { checkSyntax } from "../../emulator/mcu/language/syntax.ts";
-import { type Mapped, parse, print, someNode, visit } from "./babel.ts";
+import { type Mapped, parse, print, visit } from "./babel.ts";
 import { HOIST } from "./fit/hoist.ts";
 import { evaluationOrder } from "./fit/order.ts";
 import { statementForms } from "./fit/statements.ts";
@@ -64,6 +66,14 @@ function lowerAndMend(code: string): Mapped {
   return { code: helpers + printed.code, map: JSON.stringify(map) };
 }
 
+function declaresName(node: t.Node): boolean {
+  if (t.isDeclaration(node) || t.isExpression(node)) return t.isDeclaration(node);
+  const children = t.VISITOR_KEYS[node.type].flatMap(
+    (key) => (node as unknown as Record<string, t.Node | t.Node[] | null>)[key] ?? [],
+  );
+  return children.some(declaresName);
+}
+
 /** Adapts minified code to Espruino's parser, and gives it a scope of its own. */
 function fitToParser(code: string): Mapped {
   const file = parse(code);
@@ -72,15 +82,27 @@ function fitToParser(code: string): Mapped {
   visit(file, evaluationOrder(program));
   visit(file, statementForms(program.flow.accessors.size > 0));
   visit(file, HOIST);
+  const hasNames = file.program.body.some((statement) => declaresName(statement));
   const { body } = file.program;
-  if (someNode(file, t.isDeclaration)) {
+  if (hasNames) {
     file.program.body = [
       t.expressionStatement(t.callExpression(t.functionExpression(null, [], t.blockStatement(body)), [])),
     ];
   }
   respellTokens(file);
-  const printed = print(file, true);
-  return { code: printed.code, map: printed.map };
+  return print(file, true);
+}
+
+/** The printer ends every statement with a semicolon, and the device spends time on each. */
+function dropLastSemicolons(code: string): Mapped {
+  const text = new MagicString(code);
+  simple(parseScript(code, { ecmaVersion: "latest" }), {
+    Statement({ type, end }) {
+      if (type !== "EmptyStatement" && !/^(If|For|While)/.test(type) && code.startsWith(";}", end - 1))
+        text.remove(end - 1, end);
+    },
+  });
+  return { code: text.toString(), map: text.generateMap({ hires: "boundary" }).toString() };
 }
 
 /** The last word is that of the emulator's own check. */
@@ -110,7 +132,8 @@ export function transpile(chunk: Mapped, describe: (source: string) => string): 
     return code;
   };
   try {
-    const code = step(fitToParser(step(minify_sync(step(lowerAndMend(chunk.code)), structuredClone(MINIFY)))));
+    const minified = step(minify_sync(step(lowerAndMend(chunk.code)), structuredClone(MINIFY)));
+    const code = step(dropLastSemicolons(step(fitToParser(minified))));
     verify(code);
     return { code, map: compose(maps) };
   } catch (error) {

@@ -1,7 +1,8 @@
 import { MS } from "../../emulator/core/time.ts";
+import type { Engine } from "../../emulator/mcu/engine.ts";
 import { storeFile } from "../../emulator/mcu/espruino/storage.ts";
 import { Flash } from "../../emulator/mcu/flash.ts";
-import { type Engine, Simulation } from "../../emulator/simulation.ts";
+import { Simulation } from "../../emulator/simulation.ts";
 import { loadBoard } from "../board/load.ts";
 import type { Outcome } from "./outcome.ts";
 

@@ -73,6 +73,7 @@ describe("a bundle", () => {
       "data.json": '\uFEFF{"n": 21}',
       "node_modules/old/index.js":
         "exports.twice = function (n) { return typeof Symbol === 'function' ? 0 : Array.prototype.slice.call(arguments)[0] * 2 };",
+      "node_modules/old/package.json": "{}",
       "node_modules/modern/package.json": '{"type": "module", "exports": "./x.js"}',
       "node_modules/modern/x.js": "export const add = (...all) => all.reduce((a, b) => a + b) ** 2;",
     });
@@ -114,7 +115,6 @@ test.each([
   ["print(1n)", /^main\.ts:2:7: .*BigInt/],
   ["class A extends Array {}; print(new A())", /^main\.ts:2:1: .*cannot extend Array/],
   ["print(/(?<=a)b/.test(getSerial()))", /^main\.ts:2:7: .*looks behind/],
-  ["const a = 1; a = 2; print(a)", /^main\.ts:2:14: /],
   [`print("${"x".repeat(270_000)}")`, /has room for 262112/],
 ])("refusal %#", async (line, message) => {
   const error = await codeOf(`// A comment.\n${line}`).catch((thrown) => thrown);

@@ -54,7 +54,9 @@ export class Effects {
     const [object, name] = [this.flow.of(place.object), propertyName(place)];
     return this.reaches(
       this.summarise(code),
-      name === undefined ? [...object.things, ...(object.may(Kind.TYPED) ? ["[]"] : [])] : [name],
+      name === undefined
+        ? [...object.things, ...(object.may(Kind.TYPED) ? ["[]"] : [])]
+        : [name, ...(object.may(Kind.OBJECT) ? object.things : [])],
     );
   }
 

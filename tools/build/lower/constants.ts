@@ -77,7 +77,10 @@ function inline(path: NodePath<t.VariableDeclarator>): void {
   }
   const reads = uses.map((use) => use.parentPath as NodePath);
   const isRead = (read: NodePath): boolean =>
-    read.isMemberExpression() && !isWritten(read) && read.key !== "callee" && !read.parentPath.isPattern();
+    read.isMemberExpression() &&
+    !isWritten(read) &&
+    read.key !== "callee" &&
+    !read.findParent((parent) => parent.isPattern());
   const isSealed = uses.every((use, at) => use.key === "object" && isRead(reads[at]));
   if (!isSealed && !isEnum(init)) return;
   const members = membersOf(init);
@@ -86,6 +89,7 @@ function inline(path: NodePath<t.VariableDeclarator>): void {
     const constant = t.isStringLiteral(member) && isEnum(init) ? member.value : constantOf(member);
     if (constant !== undefined) replace(read, literal(constant));
   }
+  if (isEnum(init) && reads.every((read) => !read.isMemberExpression()) && isSealed) path.remove();
 }
 
 export const FOLD_CONSTANTS: Visitor = {
