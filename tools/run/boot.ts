@@ -2,16 +2,16 @@ import { basename } from "node:path";
 import type { BoardFile } from "../../boards/board-file.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import { InputError } from "../../emulator/core/errors.ts";
-import { hostStorage, storeFile } from "../../emulator/mcu/espruino/storage.ts";
+import { hostStorage } from "../../emulator/mcu/espruino/storage.ts";
 import { FLASH_SIZE, Flash } from "../../emulator/mcu/flash.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
 import type { SimulationOptions } from "../../emulator/simulation.ts";
-import { RECORD_FILE_BYTES, SETTINGS_FILE } from "../../firmware/storage-files.ts";
 import { loadBoard } from "../board/load.ts";
 import { build } from "../build/build.ts";
 import { CACHE } from "../build/cache.ts";
 import { decodeText, detectEncoding, readInput } from "../files/read.ts";
 import { type EngineOptions, loadEngine } from "./engine.ts";
+import { storeProgram } from "./store-program.ts";
 
 export interface BootOptions extends EngineOptions {
   /** Firmware to build. With neither this nor `bundle`, the flash's own program boots, or else the module firmware. */
@@ -62,10 +62,6 @@ export async function prepareBoot(options: BootOptions): Promise<SimulationOptio
   const flash = options.flash ? (await import("../files/flash-file.ts")).openFlashFile(options.flash) : new Flash();
   const getsModuleFirmware = !program && !blank && !holdsProgram(flash);
   if (getsModuleFirmware) program = await build({ board, version });
-  if (program) storeFile(flash, ".bootcde", program.code || " ");
-  // As the flasher does, so that the firmware never has to write a Storage header.
-  if (getsModuleFirmware && !hostStorage(flash).find(SETTINGS_FILE)) {
-    storeFile(flash, SETTINGS_FILE, new Uint8Array(RECORD_FILE_BYTES).fill(0xff));
-  }
+  if (program) storeProgram(flash, program, getsModuleFirmware);
   return { board, eeprom, flash, usb, seed, edgeByEdge, engine, cache: CACHE, programs: program ? [program] : [] };
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../../emulator/core/errors.ts";
-import type { Engine } from "../../emulator/simulation.ts";
+import type { Engine } from "../../emulator/mcu/engine.ts";
 import { readInput } from "../files/read.ts";
 
 export const ENGINES = ["fast", "rp2040js"] as const;

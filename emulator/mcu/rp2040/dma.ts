@@ -121,6 +121,15 @@ export class Dma implements Peripheral {
     if (channel && isReady) this.transfer(channel, isReady);
   }
 
+  /** Ends now the unpaced channels that would end within `span`: for a peripheral that is catching up with its past. */
+  hurry(span: number): void {
+    for (const { unpacedEnd } of this.channels) {
+      if (unpacedEnd.dueAt > this.clock.now + span) continue;
+      unpacedEnd.cancel();
+      unpacedEnd.run();
+    }
+  }
+
   /** What is next to go to `address` on request `dreq`, where a channel plainly copies bytes from memory. */
   upcoming(dreq: number, address: number): Upcoming | undefined {
     const channel = this.pacedBy(dreq);

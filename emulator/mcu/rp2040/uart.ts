@@ -180,6 +180,8 @@ export class Uart implements Peripheral {
     if (absorbed > 0) this.overran = false;
     for (let at = absorbed; at < bytes.length; at++) {
       const byte = bytes[at];
+      // A channel that restarts the receiving one had a byte's time to do so.
+      if (at > 0 && this.fifo.length > 0 && this.dmaEnables & 1) this.dma.hurry(this.transmitter.byteTime);
       if (this.fifo.length >= this.depth) {
         this.bytesLost++;
         this.overran = true;

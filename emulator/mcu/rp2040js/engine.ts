@@ -2,7 +2,7 @@ import type { Circuit } from "../../core/circuit.ts";
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Net } from "../../core/net.ts";
 import { seededRandom } from "../../core/random.ts";
-import type { Engine, McuOptions } from "../../simulation.ts";
+import type { Engine, McuOptions } from "../engine.ts";
 import { Transcript } from "../espruino/transcript.ts";
 import type { FirmwareError, Mcu, McuStatistics } from "../mcu.ts";
 import { internals } from "./block.ts";

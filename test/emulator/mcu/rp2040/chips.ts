@@ -85,3 +85,6 @@ export function agreed(scenario, models = Object.keys(MODELS)) {
 }
 
 export const range = (length, from = 0) => Array.from({ length }, (_, index) => from + index);
+
+/** EFFORT=20 makes a deep search of the property tests. */
+export const runs = (usual) => usual * Number(process.env.EFFORT ?? 1);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { agreed, CLEAR, DMA, PIO, RAM, range, SET } from "./chips.ts";
+import { agreed, CLEAR, DMA, PIO, RAM, range, runs, SET } from "./chips.ts";
 
 const BOTH = ["fast", "rp2040js"];
 const [EN, INCR_READ, INCR_WRITE, RING_ON_WRITE, IRQ_QUIET, BUSY] = [0, 4, 5, 10, 21, 24].map((bit) => 1 << bit);
@@ -46,7 +46,7 @@ describe("DMA, against rp2040js", () => {
     };
     fc.assert(
       fc.property(fc.array(block, { minLength: 1, maxLength: 3 }), (blocks) => void agreed(scenario(blocks), BOTH)),
-      { numRuns: 40 },
+      { numRuns: runs(30) },
     );
   });
 

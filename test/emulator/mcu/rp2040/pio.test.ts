@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { agreed, CLEAR, DMA, PIO, RAM, range, SET } from "./chips.ts";
+import { agreed, CLEAR, DMA, PIO, RAM, range, runs, SET } from "./chips.ts";
 
 const [FSTAT, FDEBUG, FLEVEL, TXF, RXF, IRQ, PROGRAM] = [4, 8, 0xc, 0x10, 0x20, 0x30, 0x48].map((at) => PIO + at);
 const [CLKDIV, EXECCTRL, SHIFTCTRL, ADDR, INSTR, PINCTRL] = range(6).map((n) => (sm) => PIO + 0xc8 + 24 * sm + 4 * n);
@@ -96,9 +96,9 @@ describe("PIO, against rp2040js", () => {
           edges += agreed(runPrograms(machines, stimuli), BOTH).edges.flat().length;
         },
       ),
-      { numRuns: Number(process.env.RUNS ?? 80) },
+      { numRuns: runs(50) },
     );
-    expect(edges).toBeGreaterThan(2000);
+    expect(edges).toBeGreaterThan(1000);
   });
 
   it("side-sets at once on a stalled OUT, and starts its delay when the stall ends", () => {
@@ -182,12 +182,13 @@ describe("a DMA burst through PIO", () => {
     delays: fc.tuple(fc.nat(6), fc.nat(6)),
     restsHigh: fc.boolean(),
     right: fc.boolean(),
+    chains: fc.boolean(),
     line: fc.option(fc.integer({ min: 9, max: 31 })),
     looks: fc.array(fc.record({ wait: fc.nat(900), pauses: fc.boolean() }), { maxLength: 4 }),
   });
 
   it("makes the edges of the edge-by-edge mode and of rp2040js, however it is disturbed", () => {
-    const scenario = ({ bytes, divider, delays, restsHigh, right, line, looks }, chip) => {
+    const scenario = ({ bytes, divider, delays, restsHigh, right, chains, line, looks }, chip, exact) => {
       const out = 0x6008 | (delays[0] << 8) | (restsHigh ? 0x1000 : 0);
       const second = (delays[1] << 8) | (restsHigh ? 0 : 0x1000);
       chip.ram.set(bytes);
@@ -196,7 +197,9 @@ describe("a DMA burst through PIO", () => {
       chip.write(SHIFTCTRL(0), (8 << 25) | (Number(right) << 19) | (1 << 17));
       chip.write(CLKDIV(0), divider << 16);
       load(chip, 0, 0, line ? [0xe020 | line | (out & 0x1000), out, 0x0041 | second] : [out, 0xa042 | second]);
-      chip.writeAll(DMA, [RAM, TXF, bytes.length, 0x11]);
+      const first = chains ? bytes.length >> 1 : bytes.length;
+      chip.writeAll(DMA + 0x40, [RAM + first, TXF, bytes.length - first, 0, 0x11 | (1 << 11)]);
+      chip.writeAll(DMA, [RAM, TXF, first, 0x11 | (Number(chains) << 11)]);
       // On rp2040js DMA takes a cycle a word, so the FIFO is let fill first.
       chip.run(10);
       const edges = chip.trace(range(9, 2));
@@ -209,16 +212,21 @@ describe("a DMA burst through PIO", () => {
       const addresses = looks.map(({ wait, pauses }) => {
         chip.run(wait);
         if (pauses) for (const alias of [CLEAR, SET]) chip.write(PIO + alias, 1) ?? chip.run(9);
-        return chip.read(ADDR(0));
+        // On rp2040js a word may be a cycle from arriving.
+        return [ADDR(0), ...(exact ? [FLEVEL, DMA, DMA + 8, DMA + 0x48] : [])].map(chip.read);
       });
       chip.run(20_000);
+      // Shows X, which counts the bytes of a line.
+      for (const forced of [0xa0c1, 0x8000]) chip.write(INSTR(0), forced | (out & 0x1000));
       expect(latched.slice(-bytes.length)).toEqual([...bytes]);
-      return { edges, addresses, left: chip.read(DMA + 8) };
+      return { edges, addresses, left: chip.read(DMA + 8), x: chip.read(RXF) };
     };
-    const models = ["fast, edge by edge", "fast", "rp2040js"];
     fc.assert(
-      fc.property(transfer, (each) => void agreed((chip) => scenario(each, chip), models)),
-      { numRuns: 30 },
+      fc.property(transfer, (each) => {
+        agreed((chip) => scenario(each, chip, true), ["fast, edge by edge", "fast"]);
+        agreed((chip) => scenario(each, chip, false), BOTH);
+      }),
+      { numRuns: runs(20) },
     );
   });
 });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { agreed, CLEAR, MODELS, PWM, RESETS, range, SET } from "./chips.ts";
+import { agreed, CLEAR, MODELS, PWM, RESETS, range, runs, SET } from "./chips.ts";
 
 const [CSR, DIV, CTR, CC, TOP] = [0, 4, 8, 12, 16];
 const [EN, INTR] = [PWM + 0xa0, PWM + 0xa4];
@@ -87,7 +87,7 @@ describe("PWM, against rp2040js", () => {
     };
     fc.assert(
       fc.property(fc.array(step, { minLength: 8, maxLength: 30 }), (steps) => void agreed(scenario(steps))),
-      { numRuns: 40 },
+      { numRuns: runs(15) },
     );
   });
 

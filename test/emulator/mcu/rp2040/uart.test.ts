@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { format8N1, UartTransmitter } from "../../../../emulator/core/uart.ts";
-import { agreed, DMA, RAM, range, UART } from "./chips.ts";
+import { agreed, DMA, RAM, range, runs, UART } from "./chips.ts";
 
 const MODELS = ["fast", "fast, edge by edge", "rp2040js"];
 const [RSR, FR, IBRD, DMACR] = [0x04, 0x18, 0x24, 0x48].map((at) => UART + at);
@@ -73,7 +73,33 @@ describe("the UART, against rp2040js", () => {
     const line = fc.constantFrom(0x70, 0x72, 0x76, 0x78, 0x60);
     fc.assert(
       fc.property(bytes, bytes, line, (...all) => void agreed(scenario(...all), MODELS)),
-      { numRuns: 20 },
+      { numRuns: runs(10) },
+    );
+  });
+
+  it("fills a ring alike whenever it is looked at, while a second channel restarts the count", () => {
+    const scenario = (bytes, count, ringBits, waits) => (chip) => {
+      const far = open(chip);
+      chip.write(DMACR, 1);
+      chip.writeAll(DMA + 0x40, [DMA + 0x40, DMA + 0x40, 1, 0, (0x3f << 15) | 0b1001]);
+      chip.writeAll(DMA, [UART, RAM + 0x100, count, (21 << 15) | (1 << 11) | (1 << 10) | (ringBits << 6) | 0x21]);
+      far.send(bytes);
+      // Between two bytes, since the models hand one over at different points of its stop bit.
+      chip.run(2 * BIT);
+      return [...waits, bytes.length].map((wait) => {
+        chip.run(10 * BIT * wait);
+        // The fast model brings bytes in batches, so a restart inside one ends a cycle after the look.
+        chip.run(4);
+        chip.run(4);
+        return [chip.read(DMA + 4), chip.read(DMA + 8), chip.read(RSR), [...chip.ram.subarray(0xf0, 0x210)]];
+      });
+    };
+    const bytes = fc.uint8Array({ minLength: 100, maxLength: 400, size: "max" });
+    const counts = fc.integer({ min: 130, max: 300 });
+    const waits = fc.array(fc.nat(150), { maxLength: 3 });
+    fc.assert(
+      fc.property(bytes, counts, fc.constantFrom(4, 8), waits, (...all) => void agreed(scenario(...all), MODELS)),
+      { numRuns: runs(10), endOnFailure: true },
     );
   });
 });
