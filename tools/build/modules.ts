@@ -65,10 +65,13 @@ export function modules(runsOn: "board" | "host"): Plugin[] {
     json({ preferConst: true }),
     {
       name: "pinlight-missing",
-      resolveId(id, importer) {
-        if (!importer || id.startsWith("\0") || (isAbsolute(id) && isFile(id))) return null;
-        if (!isBoard && isBuiltin(id)) return false;
-        throw notFound(id, importer);
+      resolveId: {
+        order: "post",
+        handler(id, importer) {
+          if (!importer || id.startsWith("\0") || (isAbsolute(id) && isFile(id))) return null;
+          if (!isBoard && isBuiltin(id)) return false;
+          throw notFound(id, importer);
+        },
       },
     },
   ];

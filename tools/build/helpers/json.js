@@ -42,7 +42,13 @@ export function stringifyExactly(value, replacer, space) {
 }
 
 export function parseJson(source, reviver) {
-  const root = JSON.parse(source);
+  let root;
+  try {
+    root = JSON.parse(source);
+  } catch {
+    // The interpreter's own message names its tokens, which the emulator cannot copy.
+    throw new SyntaxError("The text is not valid JSON");
+  }
   const walk = (holder, key) => {
     const value = typeof holder[key] === "number" ? meant(holder[key]) : holder[key];
     if (typeof value === "object" && value !== null) {

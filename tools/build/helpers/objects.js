@@ -39,9 +39,13 @@ export function setThrough(holder, key, value, self) {
   return value;
 }
 
+/** The board's time zone is UTC. */
+export function utc(year, month, day, hours, minutes, seconds, milliseconds) {
+  return new Date(year, month | 0, day ?? 1, hours | 0, minutes | 0, seconds | 0, milliseconds | 0).getTime();
+}
+
 export function construct(Class, args) {
-  if (Class === Date)
-    return new Date(args[0], args[1], args[2] ?? 1, args[3] | 0, args[4] | 0, args[5] | 0, args[6] | 0);
+  if (Class === Date) return new Date(utc.apply(undefined, args));
   const self = Object.create(Class.prototype);
   return Class.apply(self, args) || self;
 }

@@ -10,6 +10,7 @@ export function Pattern(program, groups, names, source, flags) {
   this["\xffn"] = names;
   this.source = source;
   this.flags = flags;
+  this.global = /g/.test(flags);
   this.lastIndex = 0;
 }
 Pattern.prototype.exec = function (value) {

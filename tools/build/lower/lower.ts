@@ -131,6 +131,7 @@ function prepare(hasValueOf: boolean): Visitor {
 function checkText(path: NodePath, text: string): void {
   const [character] = /[^\0-\xff]/u.exec(text) ?? [];
   if (character === undefined) return;
+  if (character === "\uFFFD") refuse(path, "This string is not valid UTF-8. Save the file as UTF-8.");
   const bytes = [...Buffer.from(character)].map((byte) => `\\x${byte.toString(16)}`).join("");
   refuse(
     path,

@@ -51,6 +51,7 @@ const FUNCTIONS: Readonly<Record<string, Mend>> = {
   "Number.isFinite": "isFiniteNumber",
   "Number.isNaN": "isNotANumber",
   "Number.parseFloat": "parseDecimal",
+  "Date.UTC": "utc",
   "Array.from": "from",
   "Array.of": "arrayOf",
   "ArrayBuffer.isView": "isView",

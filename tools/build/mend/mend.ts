@@ -35,7 +35,7 @@ function mendCall(
   const { node } = path;
   const [source, flags = t.stringLiteral("")] = node.arguments;
   if (global === "RegExp" && t.isStringLiteral(source) && t.isStringLiteral(flags))
-    return mendPattern(path, source.value, flags.value);
+    return mendPattern(path, source.value, flags.value, program);
   if (global) return mendGlobalCall(path, global, program);
   if (!path.isCallExpression()) return undefined;
   const name = helperName(node.callee);
@@ -75,7 +75,9 @@ function expressions(program: Program, named: Set<t.Node | undefined>): Visitor 
       exit: (path) =>
         void ((path as NodePath).isReferencedIdentifier() && program.swap(path, mendGlobal(path, program))),
     },
-    RegExpLiteral: { exit: (path) => program.swap(path, mendPattern(path, path.node.pattern, path.node.flags)) },
+    RegExpLiteral: {
+      exit: (path) => program.swap(path, mendPattern(path, path.node.pattern, path.node.flags, program)),
+    },
     CallExpression: call,
     NewExpression: call,
     MemberExpression: {

@@ -119,6 +119,7 @@ const CORRECTED: Readonly<Record<string, Mend>> = {
 };
 
 const BOARD_METHODS = new Set(Object.values(METHODS).flatMap((names) => [...names]));
+const TAKING_INDEXES = words("slice splice substr substring subarray");
 const HELPER_METHODS = words("get set add has delete clear next return throw encode a d f");
 
 function apply({ self, args, program }: Call, name: string, [, replacement]: Mend): t.Expression {
@@ -185,6 +186,11 @@ export function mendMethod(path: NodePath<t.CallExpression>, program: Program): 
   const { self, args } = call;
   const value = program.of(self);
   if (name === "apply") return mendApply(call);
+  if (TAKING_INDEXES.has(name) && !program.flow.defines(name)) {
+    // As an index, Espruino takes Infinity for 0.
+    for (const [at, arg] of args.entries())
+      if (at < 2 && t.isIdentifier(arg, { name: "Infinity" })) args[at] = t.numericLiteral(2 ** 30);
+  }
   if (name === "call" && t.isMemberExpression(self) && propertyName(self) === "toString" && args.length === 1) {
     const owner = t.isMemberExpression(self.object) ? program.flow.globalOf(self.object.object) : undefined;
     if (owner === "Object" || t.isObjectExpression(self.object)) return callHelper("tagOf", args[0]);

@@ -4,6 +4,7 @@ import { messageOf } from "../../../emulator/core/errors.ts";
 import { isNativePattern, mapAtoms } from "../../../emulator/mcu/language/pattern.ts";
 import { helper } from "../helper-library.ts";
 import { refuse } from "../refusal.ts";
+import type { Program } from "./site.ts";
 
 /** See `Pattern` among the helpers. */
 type Step = (number | string)[];
@@ -100,8 +101,8 @@ function nativeForm(source: string, flags: string): string | undefined {
 }
 
 /** A regular expression that matches as the standard says: a native one where that can be, or else a compiled one. */
-export function mendPattern(path: NodePath, source: string, flags: string): t.Expression {
-  const native = nativeForm(source, flags);
+export function mendPattern(path: NodePath, source: string, flags: string, { readsPatterns }: Program): t.Expression {
+  const native = readsPatterns ? undefined : nativeForm(source, flags);
   if (native !== undefined) return t.regExpLiteral(native, flags);
   try {
     const standard = new RegExp(source, flags);

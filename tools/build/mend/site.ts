@@ -13,6 +13,8 @@ export class Program {
   /** Whether it has objects that an operator turns into primitives. */
   readonly hasValueOf: boolean;
   readonly hasTry: boolean;
+  /** Whether it looks at the text or flags of a regular expression, which a native one does not keep. */
+  readonly readsPatterns: boolean;
   /** Names that it tests with `typeof`, and so expects to be absent at times. */
   readonly tested = new Set<string>();
   /** Set by a mend that needs errors to have names and a common prototype. */
@@ -23,6 +25,13 @@ export class Program {
     this.effects = new Effects(this.flow);
     this.hasIterables = this.flow.anywhere(Kind.ITERABLE) || this.flow.defines("\xffi");
     this.hasValueOf = this.flow.anywhere(Kind.DATE) || this.flow.defines("valueOf");
+    this.readsPatterns = someNode(
+      file,
+      (node) =>
+        t.isMemberExpression(node) &&
+        /^(source|flags|global)$/.test(propertyName(node) ?? "") &&
+        this.of(node.object).may(Kind.REGEXP),
+    );
     this.hasTry = someNode(file, t.isTryStatement);
     t.traverseFast(file, (node) => {
       if (!t.isUnaryExpression(node, { operator: "typeof" })) return;
