@@ -14,6 +14,7 @@ export interface PioShared {
 }
 
 export const SHIFT = { AUTOPUSH: 1 << 16, AUTOPULL: 1 << 17, IN_RIGHT: 1 << 18, OUT_RIGHT: 1 << 19 } as const;
+export const FDEBUG = { RXSTALL: 1, RXUNDER: 1 << 8, TXOVER: 1 << 16, TXSTALL: 1 << 24 } as const;
 const JOIN_TX = 1 << 30;
 const JOIN_RX = 1 << 31;
 const EXEC = { SIDE_PINDIR: 1 << 29, SIDE_EN: 1 << 30 } as const;
@@ -46,7 +47,8 @@ export class PioCore {
   forced: number | undefined;
   /** The pin that a stalled WAIT looks at. */
   awaitedPin: number | undefined;
-  txStalled = false;
+  /** Its bits of FDEBUG, as if it were machine 0. */
+  debug = 0;
   private isr = 0;
   private isrCount = 0;
   private awaitsIrqClear = false;
@@ -219,7 +221,7 @@ export class PioCore {
 
   private shiftIn(value: number, count: number): boolean {
     const pushes = this.shiftCtrl & SHIFT.AUTOPUSH && this.isrCount + count >= this.pushThreshold;
-    if (pushes && this.rx.length >= this.rxDepth) return false;
+    if (pushes && !this.hasRoomToPush()) return false;
     const bits = value & lowBits(count);
     if (count === 32) this.isr = bits;
     else
@@ -229,9 +231,14 @@ export class PioCore {
     return pushes ? this.pushInstruction(1) : true;
   }
 
+  private hasRoomToPush(): boolean {
+    if (this.rx.length >= this.rxDepth) this.debug |= FDEBUG.RXSTALL;
+    return this.rx.length < this.rxDepth;
+  }
+
   private pushInstruction(mode: number): boolean {
     if (mode & 2 && this.isrCount < this.pushThreshold) return true;
-    if (this.rx.length < this.rxDepth) this.rx.push(this.isr);
+    if (this.hasRoomToPush()) this.rx.push(this.isr);
     else if (mode & 1) return false;
     this.isr = this.isrCount = 0;
     return true;
@@ -240,14 +247,14 @@ export class PioCore {
   private pullInstruction(mode: number): boolean {
     if (mode & 2 && this.osrCount < this.pullThreshold) return true;
     if ((this.shiftCtrl & SHIFT.AUTOPULL && this.osrCount === 0) || this.pull()) return true;
-    if (mode & 1) this.txStalled = true;
+    if (mode & 1) this.debug |= FDEBUG.TXSTALL;
     else [this.osr, this.osrCount] = [this.x, 0];
     return !(mode & 1);
   }
 
   private shiftOut(destination: number, count: number): boolean {
     if (this.shiftCtrl & SHIFT.AUTOPULL && this.osrCount >= this.pullThreshold) {
-      this.txStalled = true;
+      this.debug |= FDEBUG.TXSTALL;
       return false;
     }
     const right = this.shiftCtrl & SHIFT.OUT_RIGHT;

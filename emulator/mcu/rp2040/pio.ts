@@ -5,7 +5,7 @@ import type { Dma, Upcoming } from "./dma.ts";
 import { FUNCTION, type Gpio, PIN_COUNT } from "./gpio.ts";
 import { CYCLE, field, type Peripheral, unknownRegister } from "./peripheral.ts";
 import { type PlannedBurst, planBurst } from "./pio-burst.ts";
-import type { PioCore } from "./pio-core.ts";
+import { FDEBUG, type PioCore } from "./pio-core.ts";
 import { type PioHost, PioMachine } from "./pio-machine.ts";
 
 export const PIO_BASES = [0x50200000, 0x50300000] as const;
@@ -94,7 +94,7 @@ export class Pio implements Peripheral, PioHost {
           (+(tx.length === 0) << 24),
       );
     }
-    if (offset === PIO.FDEBUG) return gather((core) => +core.txStalled << 24);
+    if (offset === PIO.FDEBUG) return gather((core) => core.debug);
     if (offset === PIO.FLEVEL) return gather((core) => core.tx.length | (core.rx.length << 4), 8);
     if (offset === PIO.IRQ) return this.irq;
     if (offset === PIO.DBG_PADOUT) return this.pinLevels;
@@ -102,6 +102,7 @@ export class Pio implements Peripheral, PioHost {
     if ((offset & ~0xc) === PIO.RXF) {
       const machine = this.machines[field(offset, 2, 2)];
       machine.wake();
+      if (machine.core.rx.length === 0) machine.core.debug |= FDEBUG.RXUNDER;
       return machine.core.rx.shift() ?? 0;
     }
     const { core, clockDiv } = this.machineAt(offset);
@@ -114,14 +115,14 @@ export class Pio implements Peripheral, PioHost {
     if ((offset & ~0xc) === PIO.TXF) {
       const machine = this.machines[field(offset, 2, 2)];
       if (machine.core.tx.length < machine.core.txDepth) machine.core.tx.push(value | 0);
+      else machine.core.debug |= FDEBUG.TXOVER;
       machine.wake();
       return;
     }
     this.leaveBursts();
     this.irqChangedAt = -1;
     if (offset === PIO.CTRL) this.control(value);
-    else if (offset === PIO.FDEBUG)
-      for (const { core } of this.machines) core.txStalled &&= !field(value, 24 + core.index, 1);
+    else if (offset === PIO.FDEBUG) for (const { core } of this.machines) core.debug &= ~(value >>> core.index);
     else if (offset === PIO.IRQ) this.irq &= ~value;
     else if (offset === PIO.IRQ_FORCE) this.irq |= value & 0xff;
     else if (offset >= PIO.INSTR_MEM && offset < PIO.SM) this.program[(offset - PIO.INSTR_MEM) / 4] = value;

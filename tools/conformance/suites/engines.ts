@@ -1,17 +1,23 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Board } from "../../../emulator/board/board.ts";
 import { Failure, messageOf } from "../../../emulator/core/errors.ts";
 import { seededRandom } from "../../../emulator/core/random.ts";
 import { formatTime, MS, SECOND } from "../../../emulator/core/time.ts";
+import { storeFile } from "../../../emulator/mcu/espruino/storage.ts";
 import { Flash } from "../../../emulator/mcu/flash.ts";
 import { reportOn } from "../../../emulator/report.ts";
 import { Simulation, type SimulationOptions } from "../../../emulator/simulation.ts";
+import { loadBoard } from "../../board/load.ts";
+import { PACKAGE_ROOT } from "../../files/package-root.ts";
 import { ModuleClient } from "../../link/client.ts";
 import { adalightFrame } from "../../link/pixel-frames.ts";
 import { emulatedPort } from "../../ports/emulated-port.ts";
 import { prepareBoot } from "../../run/boot.ts";
-import { compareStreams, describeDifference, describeEqual } from "../../run/compare.ts";
+import { compareEngines, compareStreams, describeDifference, describeEqual } from "../../run/compare.ts";
 import { Recording, type Stream, TX_STREAM } from "../../run/compare-record.ts";
+import { loadEngine } from "../../run/engine.ts";
 import { describeViolation } from "../../run/print-report.ts";
 import type { SuiteLog } from "../suite.ts";
 
@@ -19,6 +25,13 @@ const BOARDS = ["bench", "sign-16x16", "sign-scan"];
 /** Beyond the TFP74x3's registers, so that the image stays valid. */
 const SPARE_EEPROM = 0xf0;
 const TO_SHOW = 30 * MS;
+
+interface Trace {
+  readonly id: string;
+  readonly source: string;
+  readonly edges: readonly unknown[];
+  readonly console: readonly string[];
+}
 
 interface Visit {
   readonly streams: Map<string, Stream>;
@@ -90,13 +103,33 @@ async function visit(options: SimulationOptions): Promise<Visit> {
   return { streams, results, problems, duration: simulation.now };
 }
 
-/** The module firmware on the real interpreter, against the fast engine. */
+/** The programs of the recorded pin traces, which also shows that the second engine gives what was recorded. */
+async function compareTraces(log: SuiteLog): Promise<void> {
+  const [board, engine] = [await loadBoard("pico"), await loadEngine({ engine: "rp2040js" })];
+  const traces = readFileSync(join(PACKAGE_ROOT, "test/fixtures/espruino/pin-traces.jsonl"), "utf8").trim().split("\n");
+  let alike = 0;
+  for (const { id, source, edges, console: lines } of traces.map((line): Trace => JSON.parse(line))) {
+    const flash = new Flash();
+    storeFile(flash, ".bootcde", source);
+    const script = { duration: SECOND, transfers: [], picture: undefined };
+    const { difference, equal, rp2040js } = (await compareEngines({ board, engine, flash, usb: false }, script))
+      .compare;
+    const asRecorded = equal.edges === edges.length && isDeepStrictEqual(rp2040js.console, lines);
+    if (difference) log.fail(`${id}: the engines differ in ${describeDifference(difference)}`);
+    else if (!asRecorded) log.fail(`${id}: both engines differ from the recording`);
+    else alike++;
+  }
+  log.note(`${alike} of ${traces.length} recorded pin traces are the same on both engines`);
+}
+
+/** The fast engine against the real interpreter. */
 export async function run(log: SuiteLog): Promise<void> {
   const missing = ["ESPRUINO_UF2", "RP2040_BOOTROM"].filter((name) => !process.env[name]);
   if (missing.length > 0) {
-    log.skip(`the module firmware on rp2040js: no file is named by ${missing.join(" or ")}`);
+    log.skip(`the pin traces and the module firmware on rp2040js: no file is named by ${missing.join(" or ")}`);
     return;
   }
+  await compareTraces(log);
   for (const board of BOARDS) {
     // With no computer on USB, as in the field, the idle interpreter sleeps, which is quicker too.
     const boot = await prepareBoot({ board, engine: "rp2040js", usb: board === "bench" });

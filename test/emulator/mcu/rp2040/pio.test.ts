@@ -160,6 +160,19 @@ describe("PIO, against rp2040js", () => {
     expect(flags).toEqual([0b1110, 0b1100, 0b1000]);
   });
 
+  it("flags an overfull TX FIFO, an empty RX FIFO that is read, and a push that finds no room", () => {
+    const flags = agreed((chip) => {
+      const acts = [
+        () => range(5).map((word) => chip.write(TXF + 4, word)),
+        () => chip.read(RXF + 8),
+        () => range(5).map(() => chip.write(INSTR(3), 0x8000)),
+        () => chip.write(FDEBUG, 0x20000),
+      ];
+      return acts.map((act) => [act(), chip.read(FDEBUG)][1]);
+    }, BOTH);
+    expect(flags).toEqual([0x20000, 0x20400, 0x20408, 0x408]);
+  });
+
   it("drops the rest of a delay at a restart", () => {
     const edges = agreed((chip) => {
       claim(chip, [0]);

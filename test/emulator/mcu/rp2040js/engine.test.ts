@@ -1,10 +1,14 @@
 import { beforeAll, describe, expect, it } from "vitest";
+import { Circuit } from "../../../../emulator/core/circuit.ts";
 import { MS } from "../../../../emulator/core/time.ts";
+import { AddressSpace } from "../../../../emulator/mcu/address-space.ts";
 import { hostStorage, storeFile } from "../../../../emulator/mcu/espruino/storage.ts";
 import { Flash } from "../../../../emulator/mcu/flash.ts";
+import { Rp2040 } from "../../../../emulator/mcu/rp2040/rp2040.ts";
 import { Simulation } from "../../../../emulator/simulation.ts";
 import { loadBoard } from "../../../../tools/board/load.ts";
 import { loadEngine } from "../../../../tools/run/engine.ts";
+import { range, UART } from "../rp2040/chips.ts";
 import { lacksImage } from "./real.ts";
 
 describe.skipIf(lacksImage())("the real interpreter on rp2040js", () => {
@@ -37,6 +41,21 @@ describe.skipIf(lacksImage())("the real interpreter on rp2040js", () => {
     simulation.run(40 * MS);
     expect(simulation.mcu.console).toEqual([">a", "", "Uncaught b", "Uncaught Error: c"]);
     expect(simulation.mcu.errors).toMatchObject([{ message: "Uncaught Error: c", file: "main.js", line: 2 }]);
+  });
+
+  it("leaves the registers at its start as the fast engine's model of that has them", () => {
+    const pins = range(30).flatMap((pin) => [0x40014004 + 8 * pin, 0x4001c004 + 4 * pin]);
+    const addresses = [...pins, ...[0x24, 0x28, 0x2c, 0x30, 0x48].map((at) => UART + at), 0xd0000004, 0xd0000020];
+    const simulation = boot(`print([${addresses}].map(function(at){return peek32(at)}).join())`);
+    simulation.run(80 * MS);
+    const circuit = new Circuit();
+    const model = new Rp2040(
+      circuit,
+      range(30).map((pin) => circuit.net(`D${pin}`)),
+      new AddressSpace(),
+    );
+    model.startUp();
+    expect(addresses.map((at) => model.read(at)).join()).toBe(simulation.mcu.console[0]);
   });
 
   it("reports an error that has no stack trace, also with the echo off", () => {
