@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Failure } from "../../../emulator/core/errors.ts";
 import { seededRandom } from "../../../emulator/core/random.ts";
 import { MS } from "../../../emulator/core/time.ts";
+import { encodeFrame } from "../../../tools/link/frames.ts";
 import { parseTargets, pushFleet } from "../../../tools/update/fleet.ts";
 import { listCuts, recoverFrom } from "../../../tools/update/torture/cuts.ts";
 import { busPort, lossyPort } from "../../../tools/update/torture/lines.ts";
@@ -79,7 +80,12 @@ describe("a fleet", () => {
     const good = kit.pack("1.1.0", { code: SMALL.padEnd(6000) });
     expect(await push(good)).toBe("unreachable updated updated updated updated unreachable");
     expect(await push(good)).toBe("unreachable current current current current unreachable");
-    expect(fleet.get("bus1").collisions()).toBe(0);
+    const bus = fleet.get("bus1");
+    expect(bus.collisions()).toBe(0);
+    // A question to any address makes all three answer at once.
+    await bus.write(encodeFrame({ address: 0, command: 1, sequence: 0, payload: new Uint8Array() }));
+    for (const until = bus.now() + 200; bus.now() < until; ) await bus.read(50);
+    expect(bus.collisions()).toBeGreaterThan(0);
   });
 });
 

@@ -36,7 +36,7 @@ export function lossyPort(port: Port, share: number, seed: number): LossyPort {
 }
 
 export interface Bus extends Port {
-  /** Bytes that a module sent while the host or another module was sending. */
+  /** How often a module or the host sent while another did. */
   readonly collisions: () => number;
 }
 
@@ -48,12 +48,20 @@ export function busPort(name: string, boards: readonly Simulation[]): Bus {
   let now = Math.max(...boards.map((board) => board.now));
   let received: number[] = [];
   let collisions = 0;
-  let last = { board: boards[0], at: -MS };
+  let heardAt = 0;
+  /** When each talker last had the bus, without a pause. */
+  const spans = new Map<Simulation | "host", { from: number; to: number }>();
+  const { field: wire } = boards[0];
+
+  function talk(talker: Simulation | "host", from: number, to: number): void {
+    for (const [other, span] of spans) if (other !== talker && from < span.to && span.from < to) collisions++;
+    const own = spans.get(talker);
+    spans.set(talker, { from: own && from < own.to + wire.duration(1) ? own.from : from, to });
+  }
   for (const board of boards) {
     board.field.onData((bytes) => {
-      const overlaps = last.board !== board && Math.abs(board.now - last.at) < board.field.duration(1);
-      if (overlaps || board.now < board.field.idleAt) collisions += bytes.length;
-      last = { board, at: board.now };
+      talk(board, board.now - wire.duration(bytes.length), board.now);
+      heardAt = Math.max(heardAt, board.now);
       received.push(...bytes);
     });
   }
@@ -63,6 +71,8 @@ export function busPort(name: string, boards: readonly Simulation[]): Bus {
     now: () => now / MS,
     close: async () => {},
     async write(bytes) {
+      const from = Math.max(now, spans.get("host")?.to ?? 0);
+      talk("host", from, from + wire.duration(bytes.length));
       for (const { field } of boards) field.send(bytes);
     },
     async read(milliseconds) {
@@ -72,7 +82,7 @@ export function busPort(name: string, boards: readonly Simulation[]): Bus {
       }
       const bytes = Uint8Array.from(received);
       // A board that answered may have run ahead of the others.
-      if (bytes.length > 0) now = Math.max(now, last.at);
+      now = Math.max(now, heardAt);
       received = [];
       return bytes;
     },
