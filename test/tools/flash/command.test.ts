@@ -59,12 +59,13 @@ describe.skipIf(noSocat || lacks("ESPRUINO", Boolean(ESPRUINO)))("pinlight flash
 
 it("flash --key adds the loader, and flashing without it takes the loader away again", async () => {
   const served = await startServe("--board", "bench", "--blank");
+  const app = scratchFile("app.js", 'console.log("app");');
   const key = join(scratchFolder(), "site");
   await command(["update", "keygen", "-o", key]);
   const json = async (...args) => JSON.parse((await command([...args, "--json"])).stdout);
-  const flashModule = (...more) => json("flash", "--board", "bench", "--port", served.console, ...more);
-  const { keyId, written } = await flashModule("--key", `${key}.pub`, "--version", "2.1.0");
+  const flashApp = (...more) => json("flash", app, "--board", "bench", "--port", served.console, ...more);
+  const { keyId, written } = await flashApp("--key", `${key}.pub`, "--version", "2.1.0");
   expect(await json("status", "--port", served.field)).toMatchObject({ version: "2.1.0", update: { key: keyId } });
-  expect((await flashModule()).removed).toEqual(expect.arrayContaining([written[0].name, "pinlight.slot1"]));
-  expect(await json("status", "--port", served.field)).not.toHaveProperty("update");
+  const removed = expect.arrayContaining([written[0].name, "pinlight.slot1"]);
+  expect(await flashApp()).toMatchObject({ removed, console: ["app"] });
 });

@@ -26,9 +26,12 @@ async function flash(): Promise<void> {
   try {
     const port = await openWebSerialPort();
     Object.assign(bar, { hidden: false, value: 0 });
-    const { written, otherBootFiles, console: lines, error } = await install(port).finally(() => port.close());
+    const { written, removed, otherBootFiles, console: lines, error } = await install(port).finally(() => port.close());
     const size = written.reduce((sum, file) => sum + file.size, 0);
-    const warnings = otherBootFiles.map((name) => `The board also has ${name}, which runs before the firmware.`);
+    const warnings = [
+      ...removed.map((name) => `Removed ${name}.`),
+      ...otherBootFiles.map((name) => `The board also has ${name}, which runs before the firmware.`),
+    ];
     say(
       "flash-note",
       [`Flashed ${size} bytes, checked and restarted.`, ...warnings, ...lines].join("\n"),

@@ -18,12 +18,14 @@ const view: { span: number; end?: number; seek?: string } = { span: MS };
 let shownEnd = 0;
 let askedAt: number | undefined;
 let changed = true;
+let restUntil = 0;
 
 /** One request is out at a time, so a slow board is not buried in them. */
 function ask(): void {
   if (askedAt !== undefined && performance.now() - askedAt < ANSWER_MS) return;
   const columns = Math.max(1, Math.min(canvas.clientWidth, 4096));
-  if (document.hidden || (!changed && view.end !== undefined) || !send({ type: "waves", ...view, columns })) return;
+  const due = changed || (view.end === undefined && performance.now() >= restUntil);
+  if (document.hidden || !due || !send({ type: "waves", ...view, columns })) return;
   [askedAt, changed, view.seek] = [performance.now(), false, undefined];
 }
 
@@ -76,6 +78,8 @@ function nameNets(names: string[]): void {
 export function showWaves(waves: Waves): void {
   const { nets, held, span, end } = waves;
   const [width, height] = [nets[0]?.columns.length ?? 1, nets.length * ROW + AXIS];
+  // A wide view of busy pins is slow to draw, and the board stands still meanwhile.
+  restUntil = performance.now() + 4 * (performance.now() - (askedAt ?? performance.now()));
   [askedAt, shownEnd] = [undefined, end];
   if (!changed) view.end = held ? end : undefined;
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
