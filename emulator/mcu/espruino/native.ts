@@ -2,7 +2,8 @@
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Region } from "../address-space.ts";
 import { hex } from "../rp2040/peripheral.ts";
-import { Code, Core } from "../thumb/core.ts";
+import { Code } from "../thumb/code.ts";
+import { Core } from "../thumb/core.ts";
 import { CALL, DATA } from "./costs.ts";
 import { FlatMemory, SHORTEST_FLAT } from "./flat-memory.ts";
 import { BLOCK_SIZE, HELD, TOTAL_BLOCKS } from "./heap.ts";
@@ -93,6 +94,7 @@ export function installNative(js: Interpreter): void {
   const flat = new FlatMemory(memory, () => core?.forgetMemory());
   const strings = new FlatStrings(js, flat);
   const blocks = new WeakMap<object, number>();
+  const codes = new WeakMap<object, Code>();
   let blockCount = 0;
 
   function run(code: Code, home: Region, entry: number, types: readonly string[], values: readonly unknown[]): unknown {
@@ -100,13 +102,10 @@ export function installNative(js: Interpreter): void {
       find: (address) => memory.find(address),
       read: (address, size) => hardware.read(address, size),
       write: (address, value, size) => hardware.write(address, value, size),
-      spend(cycles) {
-        cpu.spend(cycles * NS_PER_CYCLE);
-        hardware.settle();
-      },
+      spend: (cycles) => cpu.spend(cycles * NS_PER_CYCLE),
+      settle: () => hardware.settle(),
     });
     packArguments(types, values);
-    hardware.settle();
     core.call(code, home, entry, words);
     const first = core.registers[0];
     if (types[0] === "int") return first;
@@ -126,7 +125,10 @@ export function installNative(js: Interpreter): void {
     const [entry, types] = [toInteger(offset), parseSignature(js, signature)];
     if (data === undefined) return js.wrap((...values) => runAt(entry >>> 0, types, values));
     const text = String(data);
-    const [code, buffer] = [new Code(text), strings.holdCode(text)];
+    const buffer = strings.holdCode(text);
+    const code = codes.get(buffer) ?? new Code(text);
+    codes.set(buffer, code);
+    code.expectStart(entry - 1);
     const call: Callable = (...values) => run(code, flat.regionOf(buffer) as Region, entry, types, values);
     return Object.defineProperty(js.wrap(call), HELD, { value: strings.find(text) ? text : buffer });
   }

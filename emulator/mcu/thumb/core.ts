@@ -2,7 +2,8 @@
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Region } from "../address-space.ts";
 import { hex } from "../rp2040/peripheral.ts";
-import { STACK, type Translation, translate } from "./translate.ts";
+import { Code, type Window } from "./code.ts";
+import { STACK } from "./stack.ts";
 
 /** The rest of the chip. */
 export interface Surroundings {
@@ -12,13 +13,8 @@ export interface Surroundings {
   write(address: number, value: number, size: 1 | 2 | 4): void;
   /** Lets time pass. It throws to end a call that must not go on. */
   spend(cycles: number): void;
-}
-
-/** A region, in the form that translated code checks an access against. */
-export interface Window {
-  readonly start: number;
-  readonly size: number;
-  readonly view: DataView;
+  /** Brings the memory that DMA fills up to the present. */
+  settle?(): void;
 }
 
 /** How far code may run ahead of the clock. */
@@ -30,40 +26,6 @@ const RETURN_ADDRESS = 0x10000100;
 const ENTRY_STACK = STACK.start + STACK.bytes - 32;
 /** As far as one instruction reaches beyond the stack pointer. */
 const STACK_REACH = 1024;
-const MOST_CACHED = 256;
-const CLOSED: Window = { start: 0, size: 0, view: new DataView(new ArrayBuffer(0)) };
-
-/** By the code's text, for all boards and across their reboots. */
-const translations = new Map<string, Translation>();
-
-/** A piece of machine code, wherever it lies at the moment. */
-export class Code {
-  windows: Window[] = [];
-  /** The core's count of moves when the windows were last emptied. */
-  generation = -1;
-  private translation: Translation | undefined;
-
-  /** `text` has a character for each byte. */
-  constructor(private readonly text: string) {}
-
-  /** A translation that can start from `offset`. Where a computed jump leads is only found out by running it. */
-  from(offset: number): Translation {
-    if (this.translation?.entries.has(offset)) return this.translation;
-    let translation = translations.get(this.text);
-    if (!translation?.entries.has(offset)) {
-      translation = translate(Buffer.from(this.text, "latin1"), [...(translation?.entries ?? []), offset]);
-      if (translations.size >= MOST_CACHED) translations.clear();
-      translations.set(this.text, translation);
-    }
-    this.windows = new Array(translation.sites).fill(CLOSED);
-    this.translation = translation;
-    return translation;
-  }
-
-  holdsInstruction(offset: number): boolean {
-    return this.translation?.isInstruction[offset >> 1] === 1;
-  }
-}
 
 export class Core {
   /** r0 to r14. */
@@ -107,11 +69,12 @@ export class Core {
     this.cycles = 0;
     this.code = code;
     this.home = home;
-    if (code.generation !== this.generation) code.windows.fill(CLOSED);
+    if (code.generation !== this.generation) code.closeWindows();
     code.generation = this.generation;
     for (let pc = entry ^ 1; pc + home.start !== RETURN_ADDRESS; ) {
       if (pc & 1 || pc < 0 || pc + 2 > home.bytes.length) throw this.strayJump((pc + home.start) >>> 0);
-      const { run } = code.from(pc);
+      const run = code.from(pc);
+      this.around.settle?.();
       pc = run(this, code.windows, home.start, pc, SLICE_CYCLES);
       this.around.spend(this.cycles);
       this.cycles = 0;

@@ -1,24 +1,17 @@
 // Turns a piece of Thumb code into one JavaScript function, which the host then compiles to its own machine code.
-import type { Core, Window } from "./core.ts";
 import { ALL_FLAGS, decode, type Instruction, type Writer } from "./decode.ts";
+import { STACK } from "./stack.ts";
 
-/** The part of the interpreter's stack that native code may use. */
-export const STACK = { start: 0x2003e000, bytes: 0x4000 } as const;
-
-/**
- * Runs from the offset `pc` until the code is left, or a loop finds `core.cycles` past `limit`.
- * Returns the offset to go on from, which is odd after a jump that left Thumb state.
- */
-type Run = (core: Core, windows: Window[], base: number, pc: number, limit: number) => number;
-
+/** Plain data, so that it can be kept between processes. */
 export interface Translation {
-  readonly run: Run;
-  /** The offsets that `run` can start from. */
-  readonly entries: ReadonlySet<number>;
+  /** The body of a `Run` (code.ts). */
+  readonly source: string;
+  /** The offsets that it can start from. */
+  readonly entries: readonly number[];
   /** Each load and store remembers the memory that it used last. */
   readonly sites: number;
-  /** 1 for each halfword that is an instruction. */
-  readonly isInstruction: Uint8Array;
+  /** "1" for each halfword that is an instruction. */
+  readonly isInstruction: string;
 }
 
 const REGISTERS = Array.from({ length: 15 }, (_, i) => `r${i}`);
@@ -140,6 +133,5 @@ export function translate(code: Uint8Array, starts: Iterable<number>): Translati
     run:for(;;)switch(pc){${lines.join("\n")}
     default:break run}
     ${REGISTERS.map((r, i) => `registers[${i}]=${r};`).join("")}m.n=n;m.z=z;m.c=c;m.v=v;m.cycles=cycles;return pc`;
-  const run = new Function("m", "windows", "base", "pc", "limit", source) as Run;
-  return { run, entries, sites: out.sites, isInstruction };
+  return { source, entries: [...entries], sites: out.sites, isInstruction: isInstruction.join("") };
 }

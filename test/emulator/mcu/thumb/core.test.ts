@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { RP2040 } from "rp2040js";
 import { describe, expect, test } from "vitest";
-import { Code, Core } from "../../../../emulator/mcu/thumb/core.ts";
+import { Code } from "../../../../emulator/mcu/thumb/code.ts";
+import { Core } from "../../../../emulator/mcu/thumb/core.ts";
 
 const [CODE, DATA, DATA_BYTES] = [0x20001000, 0x20002000, 512];
 const [STACK_TOP, RETURN] = [0x20041fe0, 0x10000100];
@@ -166,4 +167,17 @@ test("an endless loop spends its time as it goes, and can be ended there", () =>
   };
   expect(() => runTranslated([0xe7fe], [], undefined, { spend })).toThrow("time is up");
   expect(spent).toBeLessThan(1.1e6);
+});
+
+test("a translation is put in the cache once, for all the starts that are expected", () => {
+  const cache = new Map();
+  const bytes = bytesOf([0x2001, BX_LR, 0x2002, BX_LR]);
+  const code = new Code(String.fromCharCode(...bytes), cache);
+  const core = new Core({ spend() {} });
+  code.expectStart(4);
+  const results = [1, 5].map((entry) => {
+    core.call(code, { start: CODE, bytes }, entry, new Int32Array(8));
+    return core.registers[0];
+  });
+  expect([results, cache.size]).toEqual([[1, 2], 1]);
 });

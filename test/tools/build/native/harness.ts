@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { AddressSpace } from "../../../../emulator/mcu/address-space.ts";
 import { FlatMemory } from "../../../../emulator/mcu/espruino/flat-memory.ts";
-import { Code, Core } from "../../../../emulator/mcu/thumb/core.ts";
+import { Code } from "../../../../emulator/mcu/thumb/code.ts";
+import { Core } from "../../../../emulator/mcu/thumb/core.ts";
 import * as protocol from "../../../../tools/build/native/device/protocol.ts";
 import { compileNativeFunctions, LINK_FILE } from "../../../../tools/build/native/transform.ts";
 
