@@ -11,7 +11,7 @@ export interface StorageFile {
   readonly size?: number;
 }
 
-export interface InstallOptions {
+interface InstallOptions {
   /** Files that must not stay, if they are there. */
   readonly remove?: readonly string[];
   /** Take any Espruino, not only a Pico. */

@@ -8,14 +8,14 @@ import { adalightFrame, framePixels } from "./pixel-frames.ts";
 
 const MOST_REPEATS = 2;
 
-export type Geometry = Pick<Leds, "width" | "height" | "colors">;
+type Geometry = Pick<Leds, "width" | "height" | "colors">;
 
-export interface ModuleFrame {
+interface ModuleFrame {
   readonly pixels: Uint8Array;
   readonly milliseconds: number;
 }
 
-export interface Played {
+interface Played {
   readonly sent: number;
   /** Left out because the line was still busy when their time had passed. */
   readonly skipped: number;

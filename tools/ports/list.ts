@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { listBridgedPorts } from "./bridged-port.ts";
 
-export interface ListedPort {
+interface ListedPort {
   readonly path: string;
   /** What the device calls itself, where the system says. */
   readonly description: string;

@@ -24,7 +24,7 @@ export function addBaudOption(command: Command): Command {
   );
 }
 
-export function addAddressOption(command: Command): Command {
+function addAddressOption(command: Command): Command {
   return command.option("--address <n>", "which module of several on one bus (default: any)", integerFrom(1, 254));
 }
 

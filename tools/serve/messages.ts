@@ -3,7 +3,7 @@ import type { Board } from "../../emulator/board/board.ts";
 import type { Program } from "../../emulator/mcu/mcu.ts";
 
 /** What the page's buttons do. */
-export type Control =
+type Control =
   | { type: "power"; on: boolean }
   | { type: "overheat"; chip: number; hot: boolean }
   | { type: "corrupt-eeprom"; corrupt: boolean };
@@ -55,7 +55,7 @@ export interface BoardState {
   readonly speed: number;
 }
 
-export interface Problems {
+interface Problems {
   readonly type: "problems";
   readonly problems: Problem[];
 }

@@ -22,7 +22,7 @@ export interface ServeOptions extends BootOptions {
 export type ServeEvent =
   ({ event: "problem" } & Problem) | { event: "rebuilt"; size: number } | { event: "build-failed"; message: string };
 
-export interface Served {
+interface Served {
   readonly board: string;
   readonly addresses: Record<"console" | "field" | "web" | "ddp", string>;
   /** Rejects if the board cannot go on. */
