@@ -97,6 +97,7 @@ export class Espruino implements Mcu {
     } else if (this.bootAt > clock.now) cpu.sleep(Math.min(this.bootAt, time));
     else {
       device.wakeAt = 0;
+      device.hardware.startUp();
       this.loop = new IdleLoop(device);
       this.loop.boot();
     }

@@ -43,6 +43,7 @@ export class IdleLoop {
     if (device.kicksWatchdogWhenIdle) watchdog.kick();
     device.cpu.spend(LOOP.pass);
     this.poll();
+    device.pins.spentSlots = 0;
     let busy = input.events.length > 0;
     if (busy) this.handleInput();
     busy = js.timers.run() || busy || js.jobs.length > 0;

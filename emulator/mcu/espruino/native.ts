@@ -126,7 +126,7 @@ export function installNative(js: Interpreter): void {
     if (data === undefined) return js.wrap((...values) => runAt(entry >>> 0, types, values));
     const text = String(data);
     const buffer = strings.holdCode(text);
-    const code = codes.get(buffer) ?? new Code(text);
+    const code = codes.get(buffer) ?? new Code(text, js.device.scripts.cache);
     codes.set(buffer, code);
     code.expectStart(entry - 1);
     const call: Callable = (...values) => run(code, flat.regionOf(buffer) as Region, entry, types, values);

@@ -1,5 +1,4 @@
 import type { Alarm } from "../../core/clock.ts";
-import { NotModelled } from "../../core/errors.ts";
 import { MS } from "../../core/time.ts";
 import { type Bit, NEVER } from "../../core/waveform.ts";
 import { FUNCTION, type Gpio, PIN_COUNT } from "../rp2040/gpio.ts";
@@ -20,7 +19,7 @@ export const PIN_MODES = [
 export type PinMode = (typeof PIN_MODES)[number];
 
 const VBUS_PIN = 24;
-const MOST_TASKS = 15;
+const TASK_SLOTS = 16;
 const LONGEST_WAIT = 320 * MS;
 /** Between two of the register writes that set a mode. */
 const GLITCH = 200;
@@ -47,6 +46,8 @@ export class Pins {
   /** Undefined for a pin that a UART has. */
   readonly modes: (PinMode | undefined)[] = [];
   readonly manual: boolean[] = [];
+  /** The slots of finished tasks, which only the idle loop frees. */
+  spentSlots = 0;
   private readonly openDrain: boolean[] = [];
   private readonly gpio: Gpio;
   private tasks: Task[] = [];
@@ -64,6 +65,7 @@ export class Pins {
       [this.modes[pin], this.manual[pin]] = ["input", false];
       if (alsoHardware) this.openDrain[pin] = false;
     }
+    this.spentSlots = 0;
     this.setTasks([]);
   }
 
@@ -142,20 +144,20 @@ export class Pins {
     return this.tasks.length > 0 ? this.tasks.findLast((task) => task.pin === pin) : undefined;
   }
 
-  schedule(task: Task): void {
-    // The device waits for room in its table, and then gets the times of the further edges wrong.
-    if (this.tasks.length >= MOST_TASKS)
-      throw new NotModelled(`Having more than ${MOST_TASKS} edges of pulses waiting`);
-    this.insert(task);
+  /** With no free slot, the task is dropped without a word. False if the wait for the queue timed out. */
+  schedule(task: Task): boolean {
+    if (!this.waitForTasks(TASK_SLOTS - 2)) return false;
+    if (this.tasks.length + this.spentSlots < TASK_SLOTS) this.insert(task);
+    return true;
   }
 
-  /** False if the timer was still busy when the interpreter gave up. */
-  waitForTasks(): boolean {
+  /** Waits until at most `left` are pending. False if the interpreter gave up first. */
+  waitForTasks(left: number): boolean {
     const { clock, cpu } = this.device;
     const deadline = clock.now + LONGEST_WAIT;
-    while (this.tasks.length > 0 && clock.now < deadline)
+    while (this.tasks.length > left && clock.now < deadline)
       cpu.spend(Math.max(0, Math.min(this.tasks[0].at, deadline) - clock.now));
-    return this.tasks.length === 0;
+    return this.tasks.length <= left;
   }
 
   stopPwm(pin: number): void {
@@ -175,6 +177,7 @@ export class Pins {
     const [task, ...rest] = this.tasks;
     this.setTasks(rest);
     if (task.period) this.insert({ ...task, at: task.at + task.period });
+    else this.spentSlots++;
     this.set(task.pin, task.level);
   }
 }

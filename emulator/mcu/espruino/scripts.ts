@@ -25,7 +25,7 @@ const remembered = new Map<string, Script>();
 export class Scripts {
   constructor(
     private readonly programs: readonly Program[],
-    private readonly cache: CodeCache | undefined,
+    readonly cache: CodeCache | undefined,
   ) {}
 
   /** `name` is for text that is none of the programs. */

@@ -75,6 +75,8 @@ export function installIo(js: Interpreter): void {
     else if (name !== undefined && name !== "auto") throw js.error("Unknown pin mode");
   }
 
+  const timeout = (): unknown => js.error("Timeout on Utility Timer", "InternalError");
+
   function digitalPulse(target: unknown, value: unknown, times: unknown): void {
     const pin = valid(target);
     const last = pins.lastTask(pin);
@@ -82,13 +84,12 @@ export function installIo(js: Interpreter): void {
     const lengths = isNumeric(times) ? [times] : elementsOf(times);
     if (!lengths) throw js.error(`Expecting Number or Array, got ${typeName(times)}`);
     if (isNumeric(times) && !(toFloat(times) >= 0)) throw js.error("Pulse Time is less than 0 or not a number");
-    if (isNumeric(times) && toFloat(times) === 0 && !pins.waitForTasks())
-      throw js.error("Timeout on Utility Timer", "InternalError");
+    if (isNumeric(times) && toFloat(times) === 0 && !pins.waitForTasks(0)) throw timeout();
     let at = last?.at ?? clock.now;
     Array.from(lengths, toFloat).forEach((ms, index) => {
       if (!(ms > 0)) return;
       at += fromMilliseconds(ms);
-      pins.schedule({ at, pin, level: ((index + Number(!value)) & 1) as Bit });
+      if (!pins.schedule({ at, pin, level: ((index + Number(!value)) & 1) as Bit })) throw timeout();
     });
   }
 

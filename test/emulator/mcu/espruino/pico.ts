@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Circuit } from "../../../../emulator/core/circuit.ts";
 import { MS } from "../../../../emulator/core/time.ts";
+import { LOOP } from "../../../../emulator/mcu/espruino/costs.ts";
 import { Espruino } from "../../../../emulator/mcu/espruino/espruino.ts";
 import { storeFile } from "../../../../emulator/mcu/espruino/storage.ts";
 import { Flash } from "../../../../emulator/mcu/flash.ts";
@@ -29,7 +30,8 @@ export function pico(
     net.onEdge((level) => {
       if (level > 1 || level === last) return;
       last = level;
-      edges.push([net.name, level, clock.now]);
+      // The recordings begin after the start-up code has raised D0.
+      if (net.name !== "D0" || clock.now > LOOP.boot) edges.push([net.name, level, clock.now]);
     });
   }
   let screen = "";
