@@ -1,10 +1,12 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, CommanderError } from "commander";
 import { Failure, InputError, messageOf } from "../../emulator/core/errors.ts";
 import { PACKAGE_ROOT } from "../files/package-root.ts";
+import { endWithLauncher } from "./launcher.ts";
 
-const COMMANDS = readdirSync(join(import.meta.dirname, "commands")).map((file) => file.replace(".ts", ""));
+/** In the order of the help. Each is a file in commands/. */
+const COMMANDS = "init build run serve flash console send status settings update eeprom panel trace".split(" ");
 
 const program = new Command("pinlight")
   .description("Build TypeScript firmware for Espruino, run it on an emulated board, flash it and update it.")
@@ -13,6 +15,7 @@ const program = new Command("pinlight")
   .addHelpText("after", "\nExit status: 0 fine, 1 the thing tried failed, 2 bad arguments or input.")
   .exitOverride();
 
+endWithLauncher();
 try {
   // Loading only the command that was asked for keeps the start quick.
   const asked = process.argv[2];

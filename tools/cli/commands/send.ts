@@ -11,7 +11,6 @@ import { addFieldOptions, type FieldOptions, withPort } from "../../ports/option
 import type { Port } from "../../ports/port.ts";
 import { count } from "../../run/print-report.ts";
 import { integerFrom } from "../arguments.ts";
-import { endWithLauncher } from "../launcher.ts";
 
 interface Options extends FieldOptions {
   board?: string;
@@ -74,7 +73,6 @@ async function send(picture: string | undefined, options: Options): Promise<void
   if ((picture === undefined) === (options.pattern === undefined && options.color === undefined)) {
     throw new InputError("Give either a picture, or a --pattern or --color.");
   }
-  endWithLauncher();
   const board = options.board === undefined ? undefined : await loadBoard(options.board);
   if (board && !board.leds) throw new InputError(`Board ${board.name} has no LEDs to show a picture on.`);
   const animation = picture === undefined ? undefined : (await import("../../pictures/read.ts")).readAnimation(picture);

@@ -3,7 +3,6 @@ import { formatTime, SECOND } from "../../../emulator/core/time.ts";
 import { DEFAULT_BOARD } from "../../board/load.ts";
 import type { ServeEvent, ServeOptions } from "../../serve/serve.ts";
 import { integerFrom } from "../arguments.ts";
-import { endWithLauncher } from "../launcher.ts";
 
 const portNumber = integerFrom(0, 65535);
 
@@ -16,7 +15,6 @@ function describe(event: ServeEvent): string {
 }
 
 async function run(entry: string | undefined, { json, ...options }: ServeOptions & { json?: boolean }): Promise<void> {
-  endWithLauncher();
   const { serve } = await import("../../serve/serve.ts");
   const print = (event: ServeEvent): void =>
     json ? console.log(JSON.stringify(event)) : console.error(describe(event));
