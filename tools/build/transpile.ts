@@ -53,17 +53,17 @@ function renameEval(file: t.File, from: string, to: string): void {
 }
 
 /** Standard JavaScript that Espruino's built-ins run correctly, after the helpers that it needs. */
-function lowerAndMend(code: string): Mapped {
+function lowerAndMend(code: string): Mapped & { accessors: ReadonlySet<string> } {
   const file = parse(code);
   lower(file);
-  mend(file);
+  const accessors = mend(file);
   renameEval(file, "eval", EVAL);
   const helpers = helpersFor(file, lowerHelpers);
   const printed = print(file, false);
   const map = JSON.parse(printed.map);
   // A line whose one segment has no source.
   map.mappings = "A;".repeat(helpers.split("\n").length - 1) + map.mappings;
-  return { code: helpers + printed.code, map: JSON.stringify(map) };
+  return { code: helpers + printed.code, map: JSON.stringify(map), accessors };
 }
 
 function declaresName(node: t.Node): boolean {
@@ -75,12 +75,12 @@ function declaresName(node: t.Node): boolean {
 }
 
 /** Adapts minified code to Espruino's parser, and gives it a scope of its own. */
-function fitToParser(code: string): Mapped {
+function fitToParser(code: string, accessors: ReadonlySet<string>): Mapped {
   const file = parse(code);
   const program = new Program(file);
   renameEval(file, EVAL, "eval");
-  visit(file, evaluationOrder(program));
-  visit(file, statementForms(program.flow.accessors.size > 0));
+  visit(file, evaluationOrder(program, accessors));
+  visit(file, statementForms(accessors.size > 0));
   visit(file, HOIST);
   const hasNames = file.program.body.some((statement) => declaresName(statement));
   const { body } = file.program;
@@ -132,8 +132,9 @@ export function transpile(chunk: Mapped, describe: (source: string) => string): 
     return code;
   };
   try {
-    const minified = step(minify_sync(step(lowerAndMend(chunk.code)), structuredClone(MINIFY)));
-    const code = step(dropLastSemicolons(step(fitToParser(minified))));
+    const mended = lowerAndMend(chunk.code);
+    const minified = step(minify_sync(step(mended), structuredClone(MINIFY)));
+    const code = step(dropLastSemicolons(step(fitToParser(minified, mended.accessors))));
     verify(code);
     return { code, map: compose(maps) };
   } catch (error) {

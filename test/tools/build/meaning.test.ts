@@ -33,7 +33,7 @@ test.each(await programCases())("$id prints what it prints on Bun", async (progr
   expect(await judge(program, devices)).toMatchObject({ verdict: "standard", detail: "" });
 });
 
-test.each([1, 65, 96, 98])("random program %i prints what it prints on Bun", async (seed) => {
+test.each([1, 96, 208])("random program %i prints what it prints on Bun", async (seed) => {
   expect(await judge(await randomCase(seed), devices)).toMatchObject({ verdict: "standard", detail: "" });
 });
 

@@ -26,9 +26,18 @@ function held(path: NodePath, node: t.Expression, steps: t.Expression[]): t.Expr
   return variable();
 }
 
-function mendAssignment(path: NodePath<t.AssignmentExpression>, program: Program): t.Expression | undefined {
+/** The value of an assignment is read back from the property, and these may not keep what they were given. */
+function isReadBack(target: t.MemberExpression, program: Program, accessors: ReadonlySet<string>): boolean {
+  return accessors.has(propertyName(target) ?? "") || (target.computed && program.could(target.object, Kind.TYPED));
+}
+
+function mendAssignment(
+  path: NodePath<t.AssignmentExpression>,
+  program: Program,
+  accessors: ReadonlySet<string>,
+): t.Expression | undefined {
   const { node } = path;
-  const { effects, flow } = program;
+  const { effects } = program;
   const left = node.left as t.Identifier | t.MemberExpression;
   const isLate = isBusy(node.right) && effects.changes(node.right, left);
   if (isShift(node.operator)) node.right = masked(path.get("right"));
@@ -46,11 +55,7 @@ function mendAssignment(path: NodePath<t.AssignmentExpression>, program: Program
     const value = combined();
     return t.sequenceExpression([...steps, assign(left, value)]);
   }
-  // The value of an assignment is read back from the property.
-  const isChanged = left.computed
-    ? program.could(left.object, Kind.TYPED)
-    : flow.accessors.has(propertyName(left) ?? "");
-  const isRead = isChanged && isValueUsed(path);
+  const isRead = isReadBack(left, program, accessors) && isValueUsed(path);
   if (!isLate && !isRead) return undefined;
   const settle = (part: t.Expression): t.Expression =>
     t.isIdentifier(part) && !effects.changes(node, part) ? part : held(path, part, steps);
@@ -61,15 +66,14 @@ function mendAssignment(path: NodePath<t.AssignmentExpression>, program: Program
 }
 
 /** `++a[i]` gives what the typed array kept. */
-function mendUpdate(path: NodePath<t.UpdateExpression>, program: Program): t.Expression | undefined {
+function mendUpdate(
+  path: NodePath<t.UpdateExpression>,
+  program: Program,
+  accessors: ReadonlySet<string>,
+): t.Expression | undefined {
   const { argument, prefix, operator } = path.node;
-  if (
-    !prefix ||
-    !t.isMemberExpression(argument, { computed: true }) ||
-    !isValueUsed(path) ||
-    !program.could(argument.object, Kind.TYPED)
-  )
-    return undefined;
+  if (!prefix || !t.isMemberExpression(argument) || !isValueUsed(path)) return undefined;
+  if (!isReadBack(argument, program, accessors)) return undefined;
   return t.binaryExpression(operator[0] as "+", t.updateExpression(operator, argument), t.numericLiteral(1));
 }
 
@@ -80,10 +84,10 @@ function protect(path: NodePath, node: t.Expression, later: t.Node[], program: P
   return isAtRisk ? assign(temporary(path)(), node) : node;
 }
 
-export function evaluationOrder(program: Program): Visitor {
+export function evaluationOrder(program: Program, accessors: ReadonlySet<string>): Visitor {
   return {
-    AssignmentExpression: { exit: (path) => program.swap(path, mendAssignment(path, program)) },
-    UpdateExpression: { exit: (path) => program.swap(path, mendUpdate(path, program)) },
+    AssignmentExpression: { exit: (path) => program.swap(path, mendAssignment(path, program, accessors)) },
+    UpdateExpression: { exit: (path) => program.swap(path, mendUpdate(path, program, accessors)) },
     BinaryExpression: {
       exit(path) {
         const { node } = path;

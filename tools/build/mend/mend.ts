@@ -117,8 +117,11 @@ function loops(program: Program): Visitor {
   };
 }
 
-/** Changes a lowered program so that Espruino's built-ins and operators give what the standard's do. */
-export function mend(file: t.File): void {
+/**
+ * Changes a lowered program so that Espruino's built-ins and operators give what the standard's do.
+ * Returns the names of its accessors, which cannot be told once it is minified.
+ */
+export function mend(file: t.File): ReadonlySet<string> {
   const program = new Program(file);
   const named = new Set<t.Node | undefined>();
   visit(file, expressions(program, named));
@@ -127,4 +130,5 @@ export function mend(file: t.File): void {
   if (program.needsStandardErrors) file.program.body.unshift(t.expressionStatement(helper("standardErrors")));
   if (someNode(file, (node) => t.isTryStatement(node) && Boolean(node.finalizer))) visit(file, LOWER_FINALLY);
   if (someNode(file, t.isLabeledStatement)) visit(file, LOWER_LABELS);
+  return new Set(program.flow.accessors.keys());
 }
