@@ -8,6 +8,7 @@ export const TOTAL_BLOCKS = 12_000;
 export const BLOCK_SIZE = 14;
 /** No code takes blocks faster than one in this time, except through the calls that report to `allocated`. */
 const TIME_PER_BLOCK = 25 * US;
+const MOST_TRUST = 16;
 const LEAST_AUDIT_DELAY = 20_000 * US;
 
 /** The key under which a built-in's object or function keeps what the firmware cannot see. */
@@ -31,6 +32,9 @@ export interface MemoryUse {
 export class Heap {
   /** Free blocks at the last walk, less what has been allocated since. */
   private credit = TOTAL_BLOCKS;
+  /** Grows while the walks find about the same use, and makes them rarer. */
+  private trust = 1;
+  private audited = 0;
 
   constructor(
     private readonly js: Interpreter,
@@ -52,12 +56,14 @@ export class Heap {
   }
 
   planAudit(): void {
-    this.js.cpu.auditAfter(Math.max(LEAST_AUDIT_DELAY, this.credit * TIME_PER_BLOCK), this.audit);
+    this.js.cpu.auditAfter(Math.max(LEAST_AUDIT_DELAY, this.credit * TIME_PER_BLOCK * this.trust), this.audit);
   }
 
   readonly audit = (extra?: unknown): void => {
     const used = this.measure(extra);
     this.credit = Math.max(0, TOTAL_BLOCKS - used);
+    this.trust = used - this.audited < this.credit / 32 ? Math.min(2 * this.trust, MOST_TRUST) : 1;
+    this.audited = used;
     this.planAudit();
     if (used > TOTAL_BLOCKS) this.exhausted();
   };
