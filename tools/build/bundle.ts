@@ -27,7 +27,7 @@ function describe(error: RollupError, maps: ReadonlyMap<string, () => string>): 
   return `${shown(loc.file ?? id ?? "")}:${found.line ?? loc.line}:${(found.column ?? loc.column) + 1}: ${message}`;
 }
 
-export interface Job {
+interface Job {
   readonly entry: string;
   /** Text that stands for the entry. */
   readonly source?: string;

@@ -19,7 +19,7 @@ function integer(value: number): t.Expression {
 }
 
 /** Espruino adds up a decimal's digits in floating point, so most fractions have to be written as a division. */
-export function exactNumber(value: number): t.Expression {
+function exactNumber(value: number): t.Expression {
   if (!Number.isFinite(value)) return t.identifier("Infinity");
   if (Number.isInteger(value) && value < 2 ** 63) return integer(value);
   const [mantissa, power] = value.toExponential().split("e");

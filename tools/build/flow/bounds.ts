@@ -1,7 +1,7 @@
 import { type NodePath, types as t } from "@babel/core";
 import { constantOf } from "../lower/constants.ts";
 
-export type Bounds = readonly [least: number, most: number];
+type Bounds = readonly [least: number, most: number];
 
 const ANY: Bounds = [-Infinity, Infinity];
 const MOST_DEPTH = 8;

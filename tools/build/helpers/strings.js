@@ -131,7 +131,7 @@ export function search(source, pattern) {
   return (matchesOf(source, pattern)[0] || { index: -1 }).index;
 }
 
-export function encodeUtf8(source) {
+function encodeUtf8(source) {
   const bytes = [];
   for (let at = 0; at < (source || "").length; at++) {
     const code = source.charCodeAt(at);

@@ -27,7 +27,7 @@ function isText(node: t.Node): boolean {
 }
 
 /** Espruino reads "010" as 8, and " 5 " as NaN. */
-export function asNumber(node: t.Expression, program: Program): t.Expression {
+function asNumber(node: t.Expression, program: Program): t.Expression {
   const value = program.of(node);
   return value.may(STRING) && !value.may(NUMBER) ? callHelper("toNumber", node) : node;
 }
