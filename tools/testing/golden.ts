@@ -15,7 +15,7 @@ export interface MatcherResult {
   message(): string;
 }
 
-export interface Golden {
+interface Golden {
   /** From the test file's folder. */
   readonly file: string;
   readonly contents: () => string | Uint8Array;

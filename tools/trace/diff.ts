@@ -19,7 +19,7 @@ export interface DiffOptions {
   readonly mappings?: readonly Mapping[];
 }
 
-export interface DifferingEdge {
+interface DifferingEdge {
   readonly net: string;
   /** Seconds. */
   readonly at: number;
@@ -40,7 +40,7 @@ export interface Difference {
   readonly waveform?: string;
 }
 
-export interface DiffReport {
+interface DiffReport {
   readonly same: boolean;
   readonly nets: string[];
   /** How many edges matched, up to any difference. */

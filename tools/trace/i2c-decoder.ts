@@ -12,7 +12,7 @@ export interface Transfer {
   stop: boolean;
 }
 
-export interface I2cListener {
+interface I2cListener {
   onStart(): void;
   /** The last of `transfer.words` has just been clocked in. */
   onWord(transfer: Transfer): void;

@@ -20,7 +20,7 @@ export interface Frame {
   readonly values: (number | null)[];
 }
 
-export interface LedReplayOptions {
+interface LedReplayOptions {
   readonly board: Board;
   readonly leds: Leds;
   readonly channels: ReadonlyMap<string, Channel>;

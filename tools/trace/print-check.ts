@@ -15,7 +15,7 @@ const SHOWN_BYTES = 32;
 const ALL = Number.POSITIVE_INFINITY;
 const TITLES = { frames: "Latched frames", i2c: "I2C", eeprom: "EEPROM" };
 
-export interface CheckPrinter extends CheckListener {
+interface CheckPrinter extends CheckListener {
   finish(report: CheckReport): void;
 }
 
