@@ -94,6 +94,17 @@ export const CALL = {
   garbageCollection: 11_000_000,
 };
 
+const WITH_CALLBACK = {
+  forEach: 60_000,
+  map: 80_000,
+  filter: 80_000,
+  reduce: 60_000,
+  every: 60_000,
+  some: 60_000,
+  find: 60_000,
+  findIndex: 60_000,
+};
+
 /** For each element or character that a method goes over. Not fitted together: each is one timing of 500 elements. */
 export const METHODS = {
   typedArray: {
@@ -105,14 +116,7 @@ export const METHODS = {
     join: 29_000,
     reverse: 66_000,
     sort: 180_000,
-    forEach: 60_000,
-    map: 80_000,
-    filter: 80_000,
-    reduce: 60_000,
-    every: 60_000,
-    some: 60_000,
-    find: 60_000,
-    findIndex: 60_000,
+    ...WITH_CALLBACK,
   },
   array: {
     fill: 8000,
@@ -126,14 +130,7 @@ export const METHODS = {
     shift: 3000,
     unshift: 3000,
     sort: 180_000,
-    forEach: 60_000,
-    map: 80_000,
-    filter: 80_000,
-    reduce: 60_000,
-    every: 60_000,
-    some: 60_000,
-    find: 60_000,
-    findIndex: 60_000,
+    ...WITH_CALLBACK,
   },
   string: {
     slice: 1700,
