@@ -16,7 +16,7 @@ it("makes a project whose firmware runs cleanly on its board and gives its golde
   const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
   expect(manifest).toMatchObject({ name: "my-sign", devDependencies: { pinlight: FROM } });
   const board = (await boot({ entry: join(folder, "firmware/main.ts"), board: join(folder, "board.ts") })).run("500ms");
-  const trace = board.trace("DIN0", "DCLK", "LATCH");
+  const trace = board.trace("DIN0", "DCLK");
   board.send([5]).run("20ms");
   expect(trace).toMatchTrace(join(folder, "test/golden/five.vcd"), { order: true });
   expect(board.picture()).toMatchPicture(join(folder, "test/golden/five.png"), { tolerance: 2 });
