@@ -36,13 +36,13 @@ export class FieldPort {
   send(bytes: Uint8Array): void {
     // Made on first use, so that a program on a bare Pico can use the pin for something else.
     this.sender ??= new UartTransmitter(this.circuit.clock, this.rx.driver(), this.format);
-    this.sender.send(Uint8Array.from(bytes));
+    this.sender.send(new Uint8Array(bytes));
   }
 
   /** Calls `listener` with each byte that the module sends. */
   onData(listener: (bytes: Uint8Array) => void): void {
     const deliver = (bytes: Uint8Array, errors: number): void => {
-      if (errors === 0) listener(Uint8Array.from(bytes));
+      if (errors === 0) listener(new Uint8Array(bytes));
     };
     new UartReceiver(this.circuit.clock, this.heard, deliver).listen(this.format);
   }

@@ -24,6 +24,7 @@ import {
   FRAMES_RECEIVED,
   FRONT,
   HUNTING,
+  LEFT,
   PHASE,
   pause,
   RING_MASK,
@@ -37,6 +38,8 @@ import {
 const RING_BITS = FIELD.baud > 250000 ? 14 : FIELD.baud > 115200 ? 13 : 12;
 /** Bytes that DMA may add between reading its position and the scan. More waiting than this is an overrun. */
 const USABLE_RING = (1 << RING_BITS) - 512;
+/** In bytes: a long frame is taken in pieces, so that most of the ring stays free. */
+const LONGEST_WAIT = 800;
 /** So that a pause of 100 ms is seen, whenever the polls fall. */
 const PAUSE_SECONDS = 0.075;
 
@@ -72,6 +75,9 @@ export function createLink(options: LinkOptions): Link {
   const store = new Uint8Array(FRAMES_AT + 2 * frameBytes);
   const state = new Int32Array(STATE_WORDS);
   let scanned = 0;
+  /** A scan costs a millisecond, so it waits until the rest of a frame that is under way has come. */
+  let wanted = 0;
+  let heard = 0;
   let heardAt = 0;
   let quiet = true;
   let bytesLost = 0;
@@ -80,7 +86,9 @@ export function createLink(options: LinkOptions): Link {
     state[RING_START] = uart.ringStart;
     state[PHASE] = HUNTING;
     state[TAIL] = head;
+    state[LEFT] = 0;
     scanned = head;
+    wanted = 0;
   }
   const uart = createDmaUart({
     tx: PINS.TX,
@@ -131,16 +139,7 @@ export function createLink(options: LinkOptions): Link {
     );
   }
 
-  function poll(): void {
-    const head = -peek32(countRegister) & (POSITIONS - 1);
-    if (head === scanned) {
-      if (quiet || getTime() < heardAt + PAUSE_SECONDS) return;
-      quiet = true;
-      if (pause(store, state)) onFrame();
-      return;
-    }
-    heardAt = getTime();
-    quiet = false;
+  function take(head: number): void {
     if (((head - scanned) & (POSITIONS - 1)) > USABLE_RING) {
       bytesLost += (head - scanned) & (POSITIONS - 1);
       dropBacklog(head);
@@ -148,8 +147,26 @@ export function createLink(options: LinkOptions): Link {
     }
     const found = scan(memory, store, state, head);
     scanned = state[TAIL];
+    wanted = Math.min(state[LEFT], LONGEST_WAIT);
     if (found & FOUND_FRAME) onFrame();
     if (found & FOUND_COMMAND) obey();
+  }
+
+  function poll(): void {
+    const head = -peek32(countRegister) & (POSITIONS - 1);
+    if (head !== heard) {
+      heard = head;
+      heardAt = getTime();
+      quiet = false;
+      if (((head - scanned) & (POSITIONS - 1)) >= wanted) take(head);
+    } else if (!quiet) {
+      if (head !== scanned) take(head);
+      else if (getTime() >= heardAt + PAUSE_SECONDS) {
+        quiet = true;
+        wanted = 0;
+        if (pause(store, state)) onFrame();
+      }
+    }
   }
 
   return {

@@ -17,7 +17,7 @@ export const PHASE = 5;
 export const FRAMES_RECEIVED = 6;
 export const FRAMES_DAMAGED = 7;
 /** Bytes of the body that are still to come, and the part of the store that they go to. */
-const LEFT = 8;
+export const LEFT = 8;
 const AT = 9;
 const END = 10;
 /** The last eight bytes of a hunt, the newest lowest. */
@@ -169,6 +169,7 @@ export function pause(store: Uint8Array, state: Int32Array): number {
   state[PHASE] = HUNTING;
   state[RECENT] = 0;
   state[EARLIER] = 0;
+  state[LEFT] = 0;
   state[HIGH_COUNT] = 0;
   state[SUSPECT] = 0;
   if (whole) return finishFrame(store, state);
