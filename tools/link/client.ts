@@ -1,6 +1,13 @@
 import bin from "typed-binary";
 import { Failure, InputError } from "../../emulator/core/errors.ts";
-import { COMMAND, MAX_EEPROM_WRITE, PATTERN, SETTING, SETTINGS_FORMAT } from "../../firmware/link/protocol.ts";
+import {
+  ANY_ADDRESS,
+  COMMAND,
+  MAX_EEPROM_WRITE,
+  PATTERN,
+  SETTING,
+  SETTINGS_FORMAT,
+} from "../../firmware/link/protocol.ts";
 import { Connection } from "./connection.ts";
 
 /** What the module firmware reports. A loader with no firmware to start reports only some of it. */
@@ -106,8 +113,25 @@ export class ModuleClient extends Connection {
     const given = Object.entries(changes).filter(([, value]) => value !== undefined);
     const settings: Settings = { ...old, ...Object.fromEntries(given) };
     const bytes = encodeSettings(settings, old.calibration.length);
-    await this.request(COMMAND.writeSettings, [Number(save), 0, 0, ...bytes], SAVE_TIME);
+    const payload = [Number(save), 0, 0, ...bytes];
+    if (this.address === ANY_ADDRESS || this.address === settings.address) {
+      await this.request(COMMAND.writeSettings, payload, SAVE_TIME);
+    } else await this.moveTo(settings.address, payload);
     return settings;
+  }
+
+  /** A module that has taken a new address is deaf to the old one, so after a lost answer both are asked. */
+  private async moveTo(address: number, payload: number[]): Promise<void> {
+    const probe = this.frame(address, COMMAND.status);
+    if (await this.exchange(probe)) {
+      throw new Failure(`Another module on ${this.port.name} has the address ${address}. Choose a free one.`);
+    }
+    const write = this.frame(this.address, COMMAND.writeSettings, payload);
+    // The probe can miss a module, so what answers there must also hold the settings that were sent.
+    const check = this.frame(address, COMMAND.readSettings);
+    const arrived = (held?: Uint8Array) => (held?.join() === payload.slice(3).join() ? held : undefined);
+    await this.keepTrying(async () => (await this.exchange(write, SAVE_TIME)) ?? arrived(await this.exchange(check)));
+    this.address = address;
   }
 
   /** It stays until the next frame. Single LEDs take the red part of `color`. */

@@ -1,8 +1,9 @@
 import { Failure } from "../../emulator/core/errors.ts";
 import { ANY_ADDRESS, BROADCAST_ADDRESS, FRAME_OVERHEAD, REPLY, RESULT } from "../../firmware/link/protocol.ts";
 import type { Port } from "../ports/port.ts";
-import { encodeFrame, FrameDecoder } from "./frames.ts";
+import { encodeFrame, FrameDecoder, type LinkFrame } from "./frames.ts";
 
+const DEFAULT_BAUD = 115_200;
 /** Long enough to outlast a boot or a rollback. */
 const PATIENCE_MS = 20_000;
 /** For the module to act and answer. It is also a pause long enough for the module to drop a damaged frame. */
@@ -41,7 +42,7 @@ export function printable(text: string): string {
 export class Connection {
   private readonly decoder = new FrameDecoder();
   private sequence = 0;
-  private readonly address: number;
+  protected address: number;
 
   constructor(
     readonly port: Port,
@@ -51,22 +52,33 @@ export class Connection {
   }
 
   /** `work` is how many milliseconds the module may need beyond the usual. A broadcast returns nothing, at once. */
-  async request(command: number, payload: ArrayLike<number> = [], work = 0): Promise<Uint8Array> {
-    const { port, address } = this;
-    const { baud = 115_200, patience = PATIENCE_MS } = this.options;
+  request(command: number, payload: ArrayLike<number> = [], work = 0): Promise<Uint8Array> {
+    const frame = this.frame(this.address, command, payload);
+    return this.keepTrying(() => this.exchange(frame, work));
+  }
+
+  /** A new command. Its repeats share its number, so that a late answer still counts. */
+  protected frame(address: number, command: number, payload: ArrayLike<number> = []): LinkFrame {
     this.sequence = (this.sequence + 1) & 0xff;
-    const frame = encodeFrame({ address, command, sequence: this.sequence, payload: Uint8Array.from(payload) });
-    const wireTime = (bytes: number): number => (bytes * 10_000) / baud;
+    return { address, command, sequence: this.sequence, payload: Uint8Array.from(payload) };
+  }
+
+  /** Sends a command once. Undefined if no answer comes. */
+  protected async exchange(frame: LinkFrame, work = 0): Promise<Uint8Array | undefined> {
+    const bytes = encodeFrame(frame);
+    await this.port.write(bytes);
+    if (frame.address === BROADCAST_ADDRESS) return new Uint8Array();
+    const answer = await this.awaitAnswer(frame, this.wireTime(bytes.length + FRAME_OVERHEAD) + ANSWER_MS + work);
+    return answer && this.unwrap(answer);
+  }
+
+  protected async keepTrying(attempt: () => Promise<Uint8Array | undefined>): Promise<Uint8Array> {
+    const { port, address } = this;
+    const { baud = DEFAULT_BAUD, patience = PATIENCE_MS } = this.options;
     const giveUpAt = port.now() + patience;
     do {
-      await port.write(frame);
-      if (address === BROADCAST_ADDRESS) return new Uint8Array();
-      const answer = await this.awaitAnswer(
-        command,
-        wireTime(frame.length + FRAME_OVERHEAD) + ANSWER_MS + work,
-        wireTime,
-      );
-      if (answer) return this.unwrap(answer);
+      const answer = await attempt();
+      if (answer) return answer;
     } while (port.now() < giveUpAt);
     const whom = address === ANY_ADDRESS ? "No module" : `No module with address ${address}`;
     throw new Silence(
@@ -75,22 +87,22 @@ export class Connection {
     );
   }
 
-  private async awaitAnswer(
-    command: number,
-    wait: number,
-    wireTime: (bytes: number) => number,
-  ): Promise<Uint8Array | undefined> {
+  private wireTime(bytes: number): number {
+    return (bytes * 10_000) / (this.options.baud ?? DEFAULT_BAUD);
+  }
+
+  private async awaitAnswer({ address, command, sequence }: LinkFrame, wait: number): Promise<Uint8Array | undefined> {
     const { port } = this;
     // An answer that is on its way gets the time that its bytes take, up to that of the longest frame.
-    let spare = wireTime(1100);
+    let spare = this.wireTime(1100);
     for (let until = port.now() + wait; port.now() < until; ) {
       const bytes = await port.read(until - port.now());
-      const extra = Math.min(spare, wireTime(bytes.length));
+      const extra = Math.min(spare, this.wireTime(bytes.length));
       until += extra;
       spare -= extra;
       const answer = this.decoder.push(bytes).find((frame) => {
-        const fromThere = this.address === ANY_ADDRESS || frame.address === this.address;
-        return fromThere && frame.command === (command | REPLY) && frame.sequence === this.sequence;
+        const fromThere = address === ANY_ADDRESS || frame.address === address;
+        return fromThere && frame.command === (command | REPLY) && frame.sequence === sequence;
       });
       if (!answer) continue;
       await port.read(TURNAROUND_MS);
