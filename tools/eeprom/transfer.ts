@@ -30,13 +30,13 @@ export function backupPath(asked: string | undefined): string {
   return path;
 }
 
-/** Writes the registers of an image that passed `checkWritable`. False if the EEPROM held them already. */
+/** Writes the registers of an image that passed `checkWritable`. False, with no backup, if they were there already. */
 export async function replaceImage(module: ModuleEeprom, image: Uint8Array, backup: string): Promise<boolean> {
   const registers = image.subarray(0, REGISTER_BYTES);
   const firstDifference = (held: Uint8Array) => registers.findIndex((byte, at) => byte !== held[at]);
   const old = await module.readEeprom();
-  writeEepromImage(backup, old);
   if (firstDifference(old) < 0) return false;
+  writeEepromImage(backup, old);
   let held: Uint8Array;
   try {
     await module.writeEeprom(registers);

@@ -30,9 +30,9 @@ test("the old contents are saved first, and only the registers are written", asy
   expect(() => backupPath(backup)).toThrow("would replace a file");
 });
 
-test("an image that is there already is not written again", async () => {
+test("an image that is there already is neither written nor backed up", async () => {
   const { module, backup } = fake(() => expect.unreachable());
-  expect([await replaceImage(module, OLD, backup), existsSync(backup)]).toEqual([false, true]);
+  expect([await replaceImage(module, OLD, backup), existsSync(backup)]).toEqual([false, false]);
 });
 
 test.each([

@@ -54,12 +54,10 @@ async function write(file: string, options: Reporting & FieldOptions & { backup?
   const changed = await withPort(options, (port) => replaceImage(new ModuleClient(port, options), image, backup));
   const { registers, warnings } = decoded;
   const outcome = changed
-    ? `Wrote ${file} and read it back. The panel takes it at its next power-up.`
+    ? `Wrote ${file} and read it back. The panel takes it at its next power-up. The old contents are in ${backup}.`
     : `The EEPROM already holds ${file}.`;
   console.log(
-    options.json
-      ? JSON.stringify({ changed, backup, registers, warnings })
-      : `${outcome} The old contents are in ${backup}.`,
+    options.json ? JSON.stringify({ changed, backup: changed ? backup : null, registers, warnings }) : outcome,
   );
 }
 
