@@ -1,6 +1,7 @@
 // The values of `pinlight panel`'s options.
 import { InvalidArgumentError } from "commander";
 import { parseTime, SECOND } from "../../emulator/core/time.ts";
+import { parseWindow } from "../run/window.ts";
 
 const MAX_LINE = 4096;
 const MAX_WINDOW_END = SECOND;
@@ -36,11 +37,8 @@ export function parseMoment(text: string): number {
   return time;
 }
 
-export function parseWindow(text: string): { from: number; to: number } {
-  const times = text.split("..").map(parseTime);
-  const [from, to] = times;
-  if (!(times.length === 2 && from < to && to <= MAX_WINDOW_END)) {
-    throw new InvalidArgumentError("Give a start and a later end within the first second, as in 0..100ms.");
-  }
-  return { from, to };
+export function parsePowerUp(text: string): { from: number; to: number } {
+  const window = parseWindow(text, MAX_WINDOW_END);
+  if (window.to <= MAX_WINDOW_END) return window;
+  throw new InvalidArgumentError("Give a window within the first second, as in 0..100ms.");
 }

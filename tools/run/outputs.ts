@@ -4,13 +4,14 @@ import type { Circuit } from "../../emulator/core/circuit.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Net } from "../../emulator/core/net.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
-import { formatTime, MS, parseTime } from "../../emulator/core/time.ts";
+import { formatTime, MS } from "../../emulator/core/time.ts";
 import { traceNets } from "../../emulator/core/vcd-writer.ts";
 import { type Exposure, lightPicture } from "../../emulator/exposure.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
 import { fileError } from "../files/read.ts";
 import { writeOutput } from "../files/write.ts";
 import type { Script } from "./stimuli.ts";
+import { parseWindow } from "./window.ts";
 
 /** About as long as the eye blends light over. */
 const EXPOSURE = 20 * MS;
@@ -33,18 +34,6 @@ export function findNets(
       `Board ${board.name} has no net "${name}". It has ${all.map((other) => other.name).join(", ")}.`,
     );
   });
-}
-
-function parseWindow(text: string | undefined, duration: number): { from: number; to: number } {
-  const ends = (text ?? "..").split("..");
-  if (ends.length !== 2) throw new InputError(`"${text}" is not a window. Write two times, as in 500ms..510ms.`);
-  const from = ends[0] ? parseTime(ends[0]) : 0;
-  const to = ends[1] ? parseTime(ends[1]) : Number.POSITIVE_INFINITY;
-  if (to <= from) throw new InputError(`The window ${text} ends before it begins.`);
-  if (from > duration) {
-    throw new InputError(`The window ${text} begins after the run has ended, at ${formatTime(duration)}. Raise --for.`);
-  }
-  return { from, to };
 }
 
 function openStream(path: string, what: string): { write(data: string | Uint8Array): void; close(): void } {
@@ -70,7 +59,11 @@ export function recordVcd(
 ): Finish {
   const { circuit } = simulation;
   const nets = options.nets ? findNets(simulation, options.nets.split(",").filter(Boolean)) : circuit.nets.values();
-  const window = parseWindow(options.window, script.duration);
+  const window = parseWindow(options.window ?? "..");
+  if (window.from > script.duration) {
+    const end = formatTime(script.duration);
+    throw new InputError(`The window ${options.window} begins after the run has ended, at ${end}. Raise --for.`);
+  }
   const stream = openStream(path, "trace");
   const close = traceNets(circuit.clock, [...new Set(nets)], stream.write, window);
   return () => {

@@ -52,6 +52,8 @@ test.each([
   ["panel in.png", "-o"],
   ["panel in.png -o a.png --eeprom none.bin", "Cannot read the EEPROM image"],
   ["panel in.png -o a.png --panel vga --eeprom ROM1", "cannot be used with"],
+  ["panel in.png --vcd a.vcd --window 2ms..1ms", "ends before it begins"],
+  ["panel in.png --vcd a.vcd --window ..2s", "within the first second"],
   ["panel in.png -o a.png --gamma 1,2", "no gamma references"],
   ["panel in.png -o a.png --total 1000x800", "no blanking"],
   ["panel in.png --vcd a.vcd --bits --lines 0..16", "16 lines at most"],

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { readEepromImage } from "../../eeprom/read-image.ts";
 import { writeOutput } from "../../files/write.ts";
-import { numberFrom, parseLines, parseMoment, parseTotal, parseVolts, parseWindow } from "../../panel/arguments.ts";
+import { numberFrom, parseLines, parseMoment, parsePowerUp, parseTotal, parseVolts } from "../../panel/arguments.ts";
 import { formatReport } from "../../panel/print.ts";
 import { toSvg, toVcd } from "../../panel/timing-files.ts";
 import { type ViewOptions, viewPanel } from "../../panel/view.ts";
@@ -115,7 +115,7 @@ export function register(program: Command): void {
     .option("--lines <first..last>", "the lines to record; 0 is the picture's first (default: -3..4)", parseLines)
     .addOption(
       new Option("--window <time..time>", "record a stretch of the power-up instead, with SCL and SDA")
-        .argParser(parseWindow)
+        .argParser(parsePowerUp)
         .conflicts(["lines", "bits"]),
     )
     .option("--bits", "add every bit on the data links")
