@@ -45,8 +45,9 @@ function readIntelHex(lines: string[]): Cells {
   throw new Error("the Intel HEX end record (:00000001FF) is missing, so the file may be cut short");
 }
 
-/** A row of i2cdump or xxd, whose offset ends in a colon, or of hexdump. */
-const DUMP_ROW = /^\s*(?:(?:0x)?([0-9a-f]{2,8}):|(0000[0-9a-f]{2,4})(?= {1,2}[0-9a-f]{2,4}(?:\s|$)|\s*$))(\s.*|)$/i;
+/** A row of i2cdump or xxd, whose offset ends in a colon, or of hexdump or Format-Hex. */
+const DUMP_ROW =
+  /^\s*(?:(?:0x)?([0-9a-f]{2,8}):|((?:0{8})?0000[0-9a-f]{2,4})(?= {1,3}[0-9a-f]{2,4}(?:\s|$)|\s*$))(\s.*|)$/i;
 const BYTE_CELL = /^(?:[0-9a-f]{2}|xx)$/i;
 
 function readDumpRow(body: string, wordMode: boolean, swapped: boolean): Cells | undefined {
@@ -124,8 +125,15 @@ function readHexToken(token: string): Cells | undefined {
   return digits === undefined ? undefined : pairs(digits.padStart(2, "0"));
 }
 
+/** The second column, if the rows are a table of two whose first counts the registers. */
+function valueColumn(rows: Cells[]): Cells | undefined {
+  if (rows.length <= 16 || !rows.every((row) => row.length === 2)) return undefined;
+  const counts = (radix: number) => rows.every(([label], at) => label === Number.parseInt(at.toString(radix), 16));
+  return counts(16) || counts(10) ? rows.map(([, value]) => value) : undefined;
+}
+
 function readHexText(lines: string[]): Cells {
-  const cells: Cells = [];
+  const rows: Cells[] = [];
   let afterData: string | undefined;
   for (const [index, line] of lines.entries()) {
     const tokens = line
@@ -137,17 +145,19 @@ function readHexText(lines: string[]): Cells {
       tokens.findLastIndex((token) => !isWord(token)),
     ];
     if (tokens.some(isWord) && tokens.flatMap((token) => readHexToken(token) ?? []).length < 8) {
-      if (cells.length > 0) afterData ??= `line ${index + 1} has ${quote(line.trim())} among the bytes`;
+      if (rows.length > 0) afterData ??= `line ${index + 1} has ${quote(line.trim())} among the bytes`;
       continue;
     }
+    const row: Cells = [];
     for (const token of tokens.slice(first, last + 1)) {
       const bytes = readHexToken(token);
       if (!bytes) throw new Error(`line ${index + 1} has ${quote(token)}, which is not a hex byte`);
       if (afterData) throw new Error(afterData);
-      for (const byte of bytes) cells.push(byte);
+      for (const byte of bytes) row.push(byte);
     }
+    if (row.length > 0) rows.push(row);
   }
-  return cells;
+  return valueColumn(rows) ?? rows.flat();
 }
 
 /** Tells Intel HEX, a dump, an array and plain hex apart by their looks. */
@@ -162,7 +172,7 @@ export function readCells(text: string): Cells {
   if (
     code
       .split("\n")
-      .some((line) => /^\s*(?:(?:0x)?[0-9a-f]{2,8}:\s+(?:0x)?[0-9a-fx]{2}|0{6,8} {1,2}[0-9a-f]{2,4}\s)/i.test(line))
+      .some((line) => /^\s*(?:(?:0x)?[0-9a-f]{2,8}:\s+(?:0x)?[0-9a-fx]{2}|0{6,16} {1,3}[0-9a-f]{2,4}\s)/i.test(line))
   ) {
     return readDump(lines);
   }

@@ -8,6 +8,7 @@ const HIGH = "c0 17 83 c0 17 83 19 92 3c 1f 8c 00 00 00 00 16";
 const CELLS = `${LOW} ${HIGH}`.split(" ");
 const ROM3 = CELLS.map((cell) => Number.parseInt(cell, 16));
 const HEADER = "     0  1  2  3  4  5  6  7  8  9  a  b  c  d  e  f    0123456789abcdef";
+const RULER = "00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F";
 const INTEL = [
   ":020000040000FA",
   ":10000000AA8003000A0F1313B9170601000080E14C",
@@ -28,6 +29,11 @@ const TEXTS = {
   xxd: "00000000: aa80 0300 0a0f 1313 b917 0601 0000 80e1  ................\n00000010: c017 83c0 1783 1992 3c1f 8c00 0000 0016  ........<.......",
   "hexdump -C": `00000000  ${LOW.replace(" b9", "  b9")}  |................|\n00000010  ${HIGH.replace(" 3c", "  3c")}  |........<.......|\n00000020`,
   hexdump: "0000000 80aa 0003 0f0a 1313 17b9 0106 0000 e180\n0000010 17c0 c083 8317 9219 1f3c 008c 0000 1600\n0000020",
+  "Format-Hex of Windows PowerShell": `${" ".repeat(11)}${RULER}\n\n00000000   ${LOW}  ................\n00000010   ${HIGH}  ........<.......`,
+  "Format-Hex of PowerShell 7": `  Offset Bytes  Ascii\n${" ".repeat(17)}${RULER}\n0000000000000000 ${LOW} ................\n0000000000000010 ${HIGH} ........<.......`,
+  "a table of registers": `register,value\n${CELLS.map((cell, at) => `0x${at.toString(16)},0x${cell}`).join("\n")}`,
+  "a table that counts in decimal": CELLS.map((cell, at) => `${at}\t${cell}`).join("\n"),
+  "two bytes a line": CELLS.join("").replaceAll(/(..)(..)/g, "$1 $2\n"),
   "rows of eight": [0, 8, 16, 24]
     .map((at) => `0x${at.toString(16).padStart(4, "0")}: ${CELLS.slice(at, at + 8).join(" ")}`)
     .join("\n"),
