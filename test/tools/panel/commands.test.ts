@@ -50,6 +50,9 @@ test("an image that a controller refuses exits 1", () => {
 
 test.each([
   ["panel in.png", "-o"],
+  ["panel in.png -o ./in.png", "named twice"],
+  ["panel in.png --svg a --vcd a", "named twice"],
+  ["panel in.png -o a.jpg", "should end in .png"],
   ["panel in.png -o a.png --eeprom none.bin", "Cannot read the EEPROM image"],
   ["panel in.png -o a.png --panel vga --eeprom ROM1", "cannot be used with"],
   ["panel in.png --vcd a.vcd --window 2ms..1ms", "ends before it begins"],

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { readEepromImage } from "../../eeprom/read-image.ts";
@@ -44,8 +45,21 @@ function whatToRecord({ output, svg, vcd, lines, window, bits = false }: Options
   return window ?? { ...span, bits };
 }
 
+function checkOutputs(picture: string, { eeprom, output, svg, vcd }: Options): void {
+  const taken = [picture, eeprom].flatMap((path) => (path ? resolve(path) : []));
+  for (const path of [output, svg, vcd]) {
+    if (!path) continue;
+    if (taken.includes(resolve(path)))
+      throw new InputError(`${path} is named twice, and would be lost. Name another file.`);
+    taken.push(resolve(path));
+  }
+  if (output && /\.(jpe?g|gif)$/i.test(output))
+    throw new InputError(`The picture is a PNG, so ${output} should end in .png.`);
+}
+
 function run(file: string, options: Options): void {
   const { output, svg, vcd } = options;
+  checkOutputs(file, options);
   const record = whatToRecord(options);
   const { picture, report, trace } = viewPanel(readPicture(file), {
     ...options,
