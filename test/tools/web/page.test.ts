@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { encode } from "fast-png";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { encodePng } from "../../../tools/pictures/png.ts";
 import { openPort } from "../../../tools/ports/open.ts";
 import { lacks } from "../../support/shared.ts";
 import { command, connect, scratchFile, startServe, until } from "../serve/served.ts";
@@ -91,7 +91,7 @@ describe.skipIf(lacks("Chromium", Boolean(BROWSER)))("the page", () => {
 
     await page.setInputFiles("#picture", { name: "<b>.png", mimeType: "image/png", buffer: Buffer.from("text") });
     await says("picture-note", "The picture <b>.png is not a PNG");
-    const png = [...encode({ width: 2, height: 1, channels: 1, data: Uint8Array.of(255, 0) })];
+    const png = [...encodePng({ width: 2, height: 1, rgb: Uint8Array.of(255, 255, 255, 0, 0, 0) })];
     await page.evaluate((bytes) => {
       const dataTransfer = new DataTransfer();
       dataTransfer.items.add(new File([Uint8Array.from(bytes)], "half.png"));
