@@ -2,7 +2,7 @@
 import { Failure } from "../../emulator/core/errors.ts";
 import { BOARD_ID } from "../../emulator/mcu/espruino/identity.ts";
 import type { Port } from "../ports/port.ts";
-import { Repl, STOP_CALLBACKS } from "./repl.ts";
+import { OUT_OF_MEMORY, Repl, STOP_CALLBACKS } from "./repl.ts";
 
 /** With `contents` it is written anew, and is blank from there up to `size`. With `size` alone, one of that size is kept. */
 export interface StorageFile {
@@ -27,7 +27,7 @@ export interface Installation {
   readonly otherBootFiles: string[];
   /** The first lines that the new program printed. */
   readonly console: string[];
-  /** Among them, the first that tells of an uncaught error. */
+  /** Among them, the first that tells of an uncaught error, or that the memory ran out. */
   readonly error?: string;
 }
 
@@ -153,6 +153,6 @@ export async function installFiles(
   // E.reboot() would take a Pico off USB, and its first lines with it.
   const console = await repl.watch("load()", FIRST_LINES);
   const otherBootFiles = others.filter((name) => sizes.has(name));
-  const error = console.find((line) => line.startsWith("Uncaught "));
+  const error = console.find((line) => line.startsWith("Uncaught ") || line.includes(OUT_OF_MEMORY));
   return { device: { board, version }, written, removed, otherBootFiles, console, error };
 }

@@ -12,6 +12,7 @@ const ATTEMPT_MS = 700;
 /** After these, the program is taken to hang anew after each Ctrl-C, and loses its timers in the moment between. */
 const GENTLE_INTERRUPTS = 2;
 export const STOP_CALLBACKS = "clearInterval(),clearWatch()";
+export const OUT_OF_MEMORY = "OUT OF MEMORY";
 /** Of the console's output, to find an answer in. */
 const KEPT_CHARACTERS = 1 << 15;
 
@@ -41,6 +42,11 @@ export class Repl {
       }
       const answer = (await this.listen(0, tag)) ?? (await this.ask(tag, expression, ATTEMPT_MS));
       if (answer) return this.unwrap(answer);
+      // A program that has filled the RAM leaves none for a question. reset() frees it, and erases no file.
+      if (this.heard.includes(OUT_OF_MEMORY)) {
+        this.heard = "";
+        await this.send(`${ECHO_OFF}reset()\n`);
+      }
     }
     throw this.silence();
   }

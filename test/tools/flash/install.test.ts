@@ -64,8 +64,15 @@ describe("installing files", () => {
     await fc.assert(property, { numRuns: 10, examples });
   });
 
+  it("reports a new program that runs out of memory as it starts", async () => {
+    const { error } = await installFiles(pico().port, [program("var a=[];for(;;)a.push(new Uint8Array(500))")]);
+    expect(error).toMatch(/memory/i);
+  });
+
   it.each([
     ["floods the console", 'setInterval(function(){print("<pl1=[1] noise")},1)'],
+    ["has filled the memory at once", `var a="${"x".repeat(200_000)}"`],
+    ["has leaked all memory", "var a=[];setInterval(function(){for(;;)a.push(new Uint8Array(500))},1)"],
     ["has turned the echo off", "echo(0)"],
     ["feeds a short watchdog by hand", "E.enableWatchdog(0.05,false);setInterval(E.kickWatchdog,10)"],
   ])("replaces a program that %s", async (_, old) => {
