@@ -13,9 +13,23 @@ export function rowNets(scanLines: number): string[] {
   return ["ROW0", "ROW1", "ROW2"].slice(0, Math.log2(scanLines));
 }
 
+const KNOWN_NETS = [...PULLED_DOWN, ...PULLED_UP, ...rowNets(8), "TX", "RX", "DE", "SDA", "SCL", "WP"];
+
+/** Known nets and pins in any letter case. Else `de` would pass as a net of the user's own, that nothing drives. */
+function byNet<T>(entries: Readonly<Record<string, T>> | undefined, field: string): Map<string, T> {
+  const nets = new Map<string, T>();
+  for (const [written, value] of Object.entries(entries ?? {})) {
+    const upper = written.toUpperCase();
+    const net = KNOWN_NETS.includes(upper) || /^D\d+$/.test(upper) ? upper : written;
+    if (nets.has(net)) throw invalidField(`${field}.${written}`, `the net ${net} is given twice.`);
+    nets.set(net, value);
+  }
+  return nets;
+}
+
 function resolvePins(file: BoardFile): Record<string, number> {
   const pins: Record<string, number> = {};
-  for (const [net, name] of Object.entries(file.pins ?? {})) {
+  for (const [net, name] of byNet(file.pins, "pins")) {
     const gpio = Number(/^(?:D|GP|GPIO)(\d+)$/i.exec(name.trim())?.[1] ?? Number.NaN);
     if (!(gpio <= 22 || (gpio >= 25 && gpio <= 28))) {
       throw invalidField(`pins.${net}`, `"${name}" is not a pin of the Pico. Use D0 to D22 or D25 to D28.`);
@@ -39,8 +53,11 @@ function resolvePulls(file: BoardFile, pins: Record<string, number>): Record<str
   const pulls: Record<string, Bit> = {};
   for (const net of [...PULLED_DOWN, ...rowNets(8), "DE"]) if (net in pins) pulls[net] = 0;
   for (const net of [...PULLED_UP, "SDA", "SCL", "WP", "TX", "RX"]) if (net in pins) pulls[net] = 1;
-  for (const [net, pull] of Object.entries(file.pulls ?? {})) {
-    if (!(net in pins) && !/^D\d+$/.test(net)) throw invalidField(`pulls.${net}`, "there is no such net in pins.");
+  for (const [name, pull] of byNet(file.pulls, "pulls")) {
+    const net = Object.keys(pins).find((other) => `D${pins[other]}` === name) ?? name;
+    if (!Object.hasOwn(pins, net) && !/^D(1?\d|2[0-8])$/.test(net)) {
+      throw invalidField(`pulls.${net}`, "there is no such net in pins, and no such pin.");
+    }
     if (pull === "none") delete pulls[net];
     else pulls[net] = pull === "up" ? 1 : 0;
   }

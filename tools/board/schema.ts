@@ -17,7 +17,7 @@ const places = z.array(z.int().min(-1));
 const boardFile = z.strictObject({
   version: z.literal(1, "this release reads board files of version 1. Write version: 1"),
   name: z.string().regex(/^[A-Za-z0-9][\w.-]{0,23}$/, "use up to 24 letters, digits, dots, dashes and underscores"),
-  pins: z.record(netName, z.string()).optional(),
+  pins: z.record(netName, z.string('name the pin, as in "D2"')).optional(),
   pulls: z.record(netName, oneOf("up", "down", "none")).optional(),
   field: z
     .strictObject({ baud: z.int().min(1200).max(3_000_000).optional(), sharedBus: z.boolean().optional() })

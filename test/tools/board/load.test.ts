@@ -27,7 +27,22 @@ test.each(BUILT_IN_BOARDS)("$name passes the schema for users' boards", async (f
   expect(await loadBoard(file)).toEqual(await loadBoard(file.name.toUpperCase()));
 });
 
+test("known nets may be written in any letter case", async () => {
+  const pins = Object.fromEntries(Object.entries(sign.pins).map(([net, pin]) => [net.toLowerCase(), pin]));
+  const board = await loadBoard({ ...sign, pins: { ...pins, de: "D22", fan: "D26" }, pulls: { Sda: "none" } });
+  expect(board).toMatchObject({ pins: { DIN0: 2, DE: 22, fan: 26 }, field: { sharedBus: true } });
+  expect([board.pulls.SDA, board.pulls.SCL]).toEqual([undefined, 1]);
+});
+
+test("a pull given by pin replaces the default of the net on that pin", async () => {
+  const { pulls } = await loadBoard({ ...sign, pulls: { D14: "down", D20: "none" } });
+  expect([pulls.BLANK, pulls.SDA]).toEqual([0, undefined]);
+});
+
 test.each([
+  [{ "pins.dclk": "D22" }, "pins.dclk: the net DCLK is given twice"],
+  [{ "pins.DCLK": 10 }, 'pins.DCLK: name the pin, as in "D2"'],
+  [{ pulls: { D99: "up" } }, "pulls.D99: "],
   [{ "pins.DCLK": "D9" }, "pins.DCLK: D9 is already used by pins.DIN7"],
   [{ "pins.DCLK": "D23" }, "pins.DCLK: "],
   [{ "pins.LATCH": undefined }, "pins.LATCH: "],
