@@ -8,7 +8,7 @@ import { formatTime, MS } from "../../emulator/core/time.ts";
 import type { Bit, FLOATING } from "../../emulator/core/waveform.ts";
 import { lightPicture } from "../../emulator/exposure.ts";
 import type { FirmwareError } from "../../emulator/mcu/mcu.ts";
-import { type Report, reportOn } from "../../emulator/report.ts";
+import { type Report, readable, reportOn } from "../../emulator/report.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
 import { adalightFrame, framePixels } from "../link/pixel-frames.ts";
 import { zoneLevels } from "../panel/backlight.ts";
@@ -194,7 +194,7 @@ export class TestBoard {
 
   /** The lines that the firmware has printed. */
   get console(): string[] {
-    return [...this.simulation.mcu.console];
+    return this.simulation.mcu.console.map(readable);
   }
 
   get errors(): FirmwareError[] {
