@@ -1,4 +1,6 @@
 import type { Chip } from "../core/circuit.ts";
+import type { SourceLine } from "../core/clock.ts";
+import { formatTime, SECOND } from "../core/time.ts";
 
 /** A bundle's text (one character a byte) and, where it was built from source, its source map. */
 export interface Program {
@@ -15,6 +17,13 @@ export interface FirmwareError {
   readonly line?: number;
   /** Nanoseconds. */
   readonly at: number;
+}
+
+/** Code that is cut short after running for longer than this counts as an endless loop. */
+export const ENDLESS_AFTER = SECOND;
+
+export function endlessLoop(ran: number): string {
+  return `Endless loop? This code had been running for ${formatTime(ran)} when the run ended`;
 }
 
 /** The USB cable, as the computer at its other end sees it. */
@@ -42,6 +51,8 @@ export interface Mcu extends Chip {
   readonly errors: readonly FirmwareError[];
   /** True once an error has ended the emulation for good. */
   readonly stopped: boolean;
+  /** The code that was still running at the limit of `runUntil`: when it began, and where it was. */
+  readonly abandoned?: { readonly since: number; readonly origin: SourceLine | undefined };
   readonly usb: UsbConsole;
   /**
    * Moves the clock to `time`, also while the power is off. JavaScript cannot be suspended, so a callback that is

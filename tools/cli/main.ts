@@ -10,7 +10,7 @@ const COMMANDS = "init build run serve flash console send status settings update
 
 const program = new Command("pinlight")
   .description("Build TypeScript firmware for Espruino, run it on an emulated board, flash it and update it.")
-  .version(JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")).version, "-V")
+  .version(JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8")).version, "-V, --version")
   .enablePositionalOptions()
   .addHelpText("after", "\nExit status: 0 fine, 1 the thing tried failed, 2 bad arguments or input.")
   .exitOverride();

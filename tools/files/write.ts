@@ -1,6 +1,13 @@
-import { mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { fileError } from "./read.ts";
+
+/** True if writing to one path would change the other's file. Devices and pipes hold nothing to lose. */
+export function isSameFile(a: string, b: string): boolean {
+  const [first, second] = [a, b].map((path) => (existsSync(path) ? statSync(path) : undefined));
+  if (!first || !second) return resolve(a) === resolve(b);
+  return first.isFile() && first.ino === second.ino && first.dev === second.dev;
+}
 
 /** Writes a whole file, making its folder. A file that was there is replaced only by a complete new one. */
 export function writeOutput(path: string, what: string, data: string | Uint8Array): void {

@@ -13,6 +13,7 @@ const USUAL_START = 500 * MS;
 const SETTLING = 100 * MS;
 
 interface Transfer {
+  readonly path: string;
   readonly bytes: Uint8Array;
   readonly at: number | undefined;
 }
@@ -20,12 +21,14 @@ interface Transfer {
 /** What is sent to a board in one run, and how long the run lasts. */
 export interface Script {
   readonly duration: number;
-  readonly transfers: readonly (Transfer & { readonly at: number })[];
+  readonly transfers: readonly { readonly bytes: Uint8Array; readonly at: number }[];
+  /** Input that the run is too short for. */
+  readonly warnings?: readonly string[];
   /** The picture of `--show`, at its own size. */
   readonly picture: Picture | undefined;
 }
 
-function splitTime(argument: string): [path: string, at: number | undefined] {
+export function splitTime(argument: string): [path: string, at: number | undefined] {
   const [, path, time] = /^(.+)@([^@/\\]*)$/.exec(argument) ?? [];
   return path === undefined || existsSync(argument) ? [argument, undefined] : [path, parseTime(time)];
 }
@@ -37,7 +40,7 @@ async function readShow(argument: string, board: Board): Promise<Transfer & { pi
   const picture = (await import("../pictures/read.ts")).readPicture(path);
   const { adalightFrame, framePixels } = await import("../link/pixel-frames.ts");
   const toPixels = board.panel ? (await import("../panel/backlight.ts")).zoneLevels : framePixels;
-  return { bytes: adalightFrame(toPixels(picture, leds)), at, picture };
+  return { path, bytes: adalightFrame(toPixels(picture, leds)), at, picture };
 }
 
 /** With no `for`, the run lasts a second, or until all has been sent and shown. */
@@ -47,21 +50,40 @@ export async function readScript(
 ): Promise<Script> {
   const wireTime = ({ bytes }: Transfer): number => Math.ceil((bytes.length * 10 * SECOND) / board.field.baud);
   const transfers: Transfer[] = (options.uart ?? []).map(splitTime).map(([path, at]) => ({
+    path,
     bytes: readInput(path, "UART data", MAX_UART_BYTES),
     at,
   }));
   const show = options.show === undefined ? undefined : await readShow(options.show, board);
   const limit = options.for ?? Number.POSITIVE_INFINITY;
+  const warnings: string[] = [];
   if (show) {
     const latest = limit - wireTime(show) - SETTLING;
     if (latest < 0) {
       throw new InputError(`The picture takes ${formatTime(wireTime(show))} to send. Give a --for of 1s or more.`);
     }
+    if (show.at === undefined && latest < USUAL_START) {
+      warnings.push(
+        `${show.path} is sent at ${formatTime(latest)}, when the firmware may not listen yet. Raise --for.`,
+      );
+    }
     transfers.push({ ...show, at: show.at ?? Math.min(USUAL_START, latest) });
   }
-  const timed = transfers.map(({ bytes, at = USUAL_START }) => ({ bytes, at })).sort((a, b) => a.at - b.at);
-  const end = timed.reduce((idleAt, transfer) => Math.max(idleAt, transfer.at) + wireTime(transfer), 0);
-  return { duration: options.for ?? Math.max(SECOND, end + SETTLING), transfers: timed, picture: show?.picture };
+  const timed = transfers.map(({ path, bytes, at = USUAL_START }) => ({ path, bytes, at })).sort((a, b) => a.at - b.at);
+  let end = 0;
+  for (const transfer of timed) {
+    const start = Math.max(end, transfer.at);
+    end = start + wireTime(transfer);
+    if (end <= limit) continue;
+    const span = `${formatTime(start)} to ${formatTime(end)}`;
+    warnings.push(`${transfer.path} needs the time from ${span}, but the run ends at ${formatTime(limit)}.`);
+  }
+  return {
+    duration: options.for ?? Math.max(SECOND, end + SETTLING),
+    transfers: timed,
+    warnings,
+    picture: show?.picture,
+  };
 }
 
 export function playScript(simulation: Simulation, script: Script): void {

@@ -1,8 +1,14 @@
 import type { Circuit } from "../../core/circuit.ts";
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Net } from "../../core/net.ts";
-import { formatTime, SECOND } from "../../core/time.ts";
-import type { FirmwareError, Mcu, McuStatistics, UsbConsole } from "../mcu.ts";
+import {
+  ENDLESS_AFTER,
+  endlessLoop,
+  type FirmwareError,
+  type Mcu,
+  type McuStatistics,
+  type UsbConsole,
+} from "../mcu.ts";
 import { LOOP } from "./costs.ts";
 import { type Halt, UNWIND } from "./cpu.ts";
 import { Device, type EspruinoOptions } from "./device.ts";
@@ -18,6 +24,7 @@ export class Espruino implements Mcu {
   readonly errors: readonly FirmwareError[];
   readonly usb: UsbConsole;
   stopped = false;
+  abandoned: Mcu["abandoned"];
   private readonly device: Device;
   private loop: IdleLoop | undefined;
   /** When the chip, which is out of reset, gets to its boot code. */
@@ -121,8 +128,9 @@ export class Espruino implements Mcu {
     const ran = clock.now - (busySince ?? clock.now);
     if (kind === "fault" && !(error instanceof NotModelled || error instanceof DeviceFault)) throw error;
     if (error instanceof Error) transcript.error(error.message, origin);
-    else if (ran > SECOND || ran > clock.now / 2) {
-      transcript.error(`Endless loop? This code had been running for ${formatTime(ran)} when the run ended`, origin);
+    else {
+      this.abandoned = { since: clock.now - ran, origin };
+      if (ran > ENDLESS_AFTER || ran > clock.now / 2) transcript.error(endlessLoop(ran), origin);
     }
     this.loop?.js.recordExceptions();
     transcript.endLine();

@@ -104,7 +104,42 @@ test("--flash keeps the program and its Storage between runs", () => {
   expect([consoleOf("count.ts"), consoleOf("--for 1s")]).toEqual([["1"], ["2"]]);
 });
 
+describe("code that is running when the run ends", () => {
+  test("is an endless loop however late it began", () => {
+    const { run } = folderWith({ "late.js": "setTimeout(function () {\n  while (true);\n}, 900);" });
+    const { status, stdout } = run("--bundle late.js --board pico --json");
+    expect([status, JSON.parse(stdout).errors]).toEqual([
+      1,
+      [{ message: expect.stringContaining("Endless loop"), file: "late.js", line: 2, at: 1 }],
+    ]);
+  });
+
+  test("is no error if it would have returned, and leaves no mark of what it would have done", () => {
+    const { run, path } = folderWith({
+      "slow.js": 'while (getTime() < 0.3); print("late"); require("Storage").write("n", "MA" + "RK"); nope();',
+    });
+    const { stdout } = run("--bundle slow.js --board pico --for 200ms --flash f.bin --json");
+    expect(JSON.parse(stdout)).toMatchObject({ ok: true, emulatedSeconds: 0.2, console: [], errors: [] });
+    expect(readFileSync(path("f.bin")).includes("MARK")).toBe(false);
+  });
+});
+
+test("console lines in UTF-8 and in Latin-1 both read as they were meant", () => {
+  const { run } = folderWith({ "text.js": 'print("21 °C ✓"); print("caf\\xe9");' });
+  expect(JSON.parse(run("--bundle text.js --board pico --json").stdout).console).toEqual(["21 °C ✓", "café"]);
+});
+
+test("input that the run is too short for gets a warning", () => {
+  const { run } = folderWith({ "idle.js": "" });
+  const { status, stderr } = run("--bundle idle.js --board pico --uart frame.bin@0s --uart frame.bin --for 300ms");
+  expect(stderr).toMatch(/^warning: frame\.bin needs the time from 500 ms to 503\.\d+ ms, .* ends at 300 ms\.\n$/);
+  expect(status).toBe(0);
+});
+
 test.each([
+  ["--uart frame.bin@1s --uart-out ./frame.bin", /--uart-out would overwrite/],
+  ["bad.ts --vcd bad.ts", /--vcd would overwrite/],
+  ["--flash t.vcd --vcd t.vcd", /--vcd would overwrite/],
   ["missing.ts", /missing\.ts/],
   ["--show missing.png", /missing\.png.*no such file/],
   ["--board nope", /Unknown board "nope".*sign-16x16/],
@@ -125,4 +160,9 @@ test.each([
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/\n\s+at /);
   expect([status, stdout, existsSync(path("t.vcd"))]).toEqual([2, "", false]);
+});
+
+test("--version prints the package's version", () => {
+  const { version } = JSON.parse(readFileSync(new URL("../../../package.json", import.meta.url), "utf8"));
+  expect(pinlight(["--version"]).stdout).toBe(`${version}\n`);
 });

@@ -1,11 +1,10 @@
-import { existsSync, statSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { DEFAULT_BOARD, loadBoard } from "../../board/load.ts";
 import { build } from "../../build/build.ts";
 import { estimateBlocks } from "../../build/memory.ts";
-import { writeOutput } from "../../files/write.ts";
+import { isSameFile, writeOutput } from "../../files/write.ts";
 
 interface Options {
   board: string;
@@ -19,11 +18,6 @@ function rebase(map: string, folder: string): string {
   const parsed: { sources: string[] } = JSON.parse(map);
   const sources = parsed.sources.map((source) => relative(folder, source).replaceAll("\\", "/"));
   return JSON.stringify({ ...parsed, sources });
-}
-
-function isSameFile(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((path) => (existsSync(path) ? statSync(path) : undefined));
-  return first !== undefined && first.ino === second?.ino && first.dev === second.dev;
 }
 
 async function run(entry: string | undefined, options: Options): Promise<void> {

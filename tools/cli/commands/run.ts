@@ -1,13 +1,16 @@
+import { existsSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { InputError } from "../../../emulator/core/errors.ts";
 import { parseTime, SECOND } from "../../../emulator/core/time.ts";
 import { reportOn } from "../../../emulator/report.ts";
 import { Simulation } from "../../../emulator/simulation.ts";
 import { DEFAULT_BOARD } from "../../board/load.ts";
+import { isSameFile } from "../../files/write.ts";
 import { type BootOptions, prepareBoot } from "../../run/boot.ts";
+import { judgeLoops } from "../../run/endless-loop.ts";
 import { recordPng, recordUart, recordVcd } from "../../run/outputs.ts";
 import { printReport } from "../../run/print-report.ts";
-import { playScript, readScript } from "../../run/stimuli.ts";
+import { playScript, readScript, splitTime } from "../../run/stimuli.ts";
 import { integerFrom, repeatable } from "../arguments.ts";
 
 interface Options extends BootOptions {
@@ -34,6 +37,20 @@ async function showProgress({ circuit: { clock } }: Simulation, duration: number
   return progress.stop;
 }
 
+function checkOutputs(entry: string | undefined, options: Options): void {
+  const { bundle, board, eeprom, show, uart = [], flash, png, vcd, uartOut } = options;
+  const played = [...uart, ...(show ? [show] : [])].map((argument) => splitTime(argument)[0]);
+  const inputs = [entry, bundle, board, eeprom, ...played];
+  const used = [flash, ...inputs.filter((path) => typeof path === "string" && existsSync(path))];
+  for (const [flag, path] of Object.entries({ "--png": png, "--vcd": vcd, "--uart-out": uartOut })) {
+    if (!path) continue;
+    if (used.some((other) => typeof other === "string" && isSameFile(path, other))) {
+      throw new InputError(`${flag} would overwrite ${path}, which this run also uses. Name another file.`);
+    }
+    used.push(path);
+  }
+}
+
 async function compare(entry: string | undefined, options: Options): Promise<void> {
   const boot = await prepareBoot({ ...options, entry, engine: "rp2040js" });
   const script = await readScript(options, boot.board);
@@ -48,9 +65,12 @@ async function compare(entry: string | undefined, options: Options): Promise<voi
 
 async function run(entry: string | undefined, options: Options): Promise<void> {
   if (!options.vcd && (options.nets || options.window)) throw new InputError("--nets and --window need --vcd FILE.");
+  checkOutputs(entry, options);
   if (options.compare) return compare(entry, options);
   const boot = await prepareBoot({ ...options, entry });
   const script = await readScript(options, boot.board);
+  for (const warning of script.warnings ?? []) console.error(`warning: ${warning}`);
+  const errorsOf = judgeLoops(boot, script);
   const started = performance.now();
   const simulation = new Simulation(boot);
   playScript(simulation, script);
@@ -61,7 +81,7 @@ async function run(entry: string | undefined, options: Options): Promise<void> {
     options.uartOut && recordUart(simulation, options.uartOut),
   ];
   simulation.finish(script.duration);
-  const report = reportOn(simulation);
+  const report = reportOn(simulation, errorsOf(simulation));
   const wallSeconds = Math.round(performance.now() - started) / 1000;
   for (const finish of outputs) if (finish) await finish();
   if (options.json) console.log(JSON.stringify({ ...report, wallSeconds }));
