@@ -6,16 +6,14 @@ import { createPioScanner } from "./drivers/pio-scanner.ts";
 import { createPwmRefresh, type PwmRefresh, startScanSignal } from "./drivers/pwm-refresh.ts";
 import { createShiftOutBus } from "./drivers/shift-out-bus.ts";
 import { createTlc5903, type Tlc5903 } from "./drivers/tlc5903.ts";
+import { render, WIRE_BYTES } from "./render.ts";
 
-/** The bytes of one picture on the wire. */
-export const WIRE_BYTES = LEDS.chips * LEDS.outputs * LEDS.scanLines;
 /** In GSCLK periods. A scan's 4 us leave time for the row drivers to switch. */
 const BLANKING = LEDS.scanLines > 1 ? 32 : 4;
 
 export interface Chain {
-  /** Where to put the next picture. It has a spare byte after WIRE_BYTES. */
-  buffer(): Uint8Array;
-  show(): void;
+  /** Shows the picture at `frameAt`. `balance` is as `render` takes it. */
+  show(store: Uint8Array, frameAt: number, balance: number): void;
   setBrightness(bytes: Uint8Array): void;
   setLit(lit: boolean): void;
   /** Tries to end a shutdown, whichever kind it is. */
@@ -41,8 +39,10 @@ function createStaticChain(refresh: PwmRefresh): Chain {
   startScanSignal(PINS.WDT);
   E.on("kill", refresh.dark);
   return {
-    buffer: () => buffer,
-    show: () => driver.write(wire),
+    show(store, frameAt, balance) {
+      render(store, frameAt, buffer, balance);
+      driver.write(wire);
+    },
     setBrightness: driver.writeBrightness,
     setLit: (lit) => (lit ? refresh.light() : refresh.dark()),
     recover: (watchdogTripped) => (watchdogTripped ? startScanSignal(PINS.WDT) : driver.clearThermalShutdown()),
@@ -69,8 +69,10 @@ function createScannedChain(refresh: PwmRefresh): Chain {
   }
   guardDma(stop, start);
   return {
-    buffer: scanner.spare,
-    show: scanner.swap,
+    show(store, frameAt, balance) {
+      render(store, frameAt, scanner.spare(), balance);
+      scanner.swap();
+    },
     // The scan has the bus, so it has to stop for this.
     setBrightness(bytes) {
       stop();

@@ -1,24 +1,26 @@
 // The LED module: takes pictures and commands on the field port, and keeps the LEDs safe.
 import { BOARD_NAME, FIELD, LEDS, VERSION } from "pinlight:board";
+import { brightnessBytes, whiteBalance } from "./brightness.ts";
 import { createChain } from "./chain.ts";
 import { type Module, runCommand } from "./commands.ts";
-import { applySettings, FRAME_BYTES, showPicture } from "./display.ts";
 import { stopWatchdog } from "./drivers/rp2040.ts";
 import { createLink } from "./link/link.ts";
 import { PATTERN, SETTING } from "./link/protocol.ts";
 import { panel, startPanel } from "./panel.ts";
-import { drawPattern } from "./render.ts";
+import { drawPattern, FRAME_BYTES } from "./render.ts";
 import { loadSettings, settings } from "./settings.ts";
 import { checkDown, shutdown, startWatchingDown } from "./shutdown.ts";
 import { loader } from "./update/loader-api.ts";
 
-/** Twice a frame, so that none is skipped at the line's full rate, but within what the link needs and the CPU can do. */
-const POLL_MS = Math.max(3, Math.min(8, Math.floor((FRAME_BYTES * 5000) / FIELD.baud)));
+/** More often than frames come, so that none is skipped at the line's full rate, but within what the link needs and the CPU can do. */
+const POLL_MS = Math.max(3, Math.min(8, Math.floor((FRAME_BYTES * 7000) / FIELD.baud)));
 const CHORES_MS = 100;
 const WATCHDOG_SECONDS = 4;
 /** An update on trial is confirmed once the chores have run this often. */
 const HEALTHY_CHORES = 20;
 
+let balance = 0;
+let latchedBrightness = "";
 let framesShown = 0;
 let shownAt = 0;
 let greetedAt = -1;
@@ -26,11 +28,19 @@ let polled = false;
 let chores = 0;
 
 function redraw(): void {
-  showPicture(chain, link.store, link.frameAt());
+  chain.show(store, link.frameAt(), balance);
+}
+
+/** The white balance takes effect with the next picture. */
+function applySettings(): void {
+  const bytes = brightnessBytes();
+  if (E.toString(bytes) !== latchedBrightness) chain.setBrightness(bytes);
+  latchedBrightness = E.toString(bytes);
+  balance = whiteBalance();
 }
 
 function draw(pattern: number, color: number): void {
-  drawPattern(link.store, link.frameAt(), LEDS.width, LEDS.height, LEDS.colors, pattern, color);
+  drawPattern(store, link.frameAt(), pattern, color);
   redraw();
 }
 
@@ -55,7 +65,7 @@ const module: Module = {
     update: loader?.status(),
   }),
   settingsChanged() {
-    applySettings(chain);
+    applySettings();
     redraw();
   },
   showPattern(pattern, color) {
@@ -96,14 +106,15 @@ const link = createLink({
   frameBytes: FRAME_BYTES,
   address: () => settings[SETTING.address],
   onCommand: (command, payload) => runCommand(module, command, payload),
-  onFrame() {
-    redraw();
+  onFrame(frameAt, time) {
+    chain.show(store, frameAt, balance);
     framesShown++;
-    shownAt = link.heardAt();
+    shownAt = time;
   },
 });
+const { store } = link;
 const chain = createChain();
-applySettings(chain);
+applySettings();
 startWatchingDown();
 startPanel(chain.setLit);
 setInterval(() => {

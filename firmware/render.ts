@@ -1,76 +1,63 @@
 // From a picture to the bytes on the wire, as machine code.
+import { LED_TABLES, LEDS } from "pinlight:board";
 import { PATTERN } from "./link/protocol.ts";
 
-/**
- * The tables are 16-bit words: the gray value for each byte value, then runs of three words each (how many pixels,
- * the first one's place on the wire, and the step to the next, modulo 65536). The runs cover every pixel for the first
- * colour, then for the second and third. A run of 0 pixels ends them. A missing LED's place is the spare byte at the end.
- */
-export const CURVE_WORDS = 256;
+export const FRAME_BYTES = LEDS.width * LEDS.height * LEDS.colors;
+/** A picture's bytes on the wire. A missing LED's place is the spare byte after them. */
+export const WIRE_BYTES = LEDS.chips * LEDS.outputs * LEDS.scanLines;
 
-/** Applies gamma, white balance (a byte a colour, red lowest) and the map. Returns the sum of the gray values. */
-export function render(
-  store: Uint8Array,
-  frameAt: number,
-  tables: Uint16Array,
-  wire: Uint8Array,
-  frameBytes: number,
-  colors: number,
-  balance: number,
-  spare: number,
-): number {
+/**
+ * The gray value for each byte value, then runs of three words each: how many pixels, the first one's place on the
+ * wire, and the step to the next, modulo 65536. The runs cover every pixel for the first colour, then for the second
+ * and third. A run of 0 pixels ends them.
+ */
+const tables: Uint16Array = new Uint16Array(E.toUint8Array(atob(LED_TABLES)).buffer);
+const FIRST_RUN = 256;
+
+/** Scales gray values that add up to `sum` so that they keep the board's current limit. */
+function dim(wire: Uint8Array, sum: number): void {
   "native";
-  const stride = colors & 3;
-  const end = (frameAt + frameBytes) | 0;
+  const scale = (((LEDS.grayBudget << 8) / sum) | 0) & 0xff;
+  for (let at = 0; at < WIRE_BYTES; at++) wire[at] = (wire[at] * scale) >> 8;
+}
+
+/** Applies gamma, white balance (a byte a colour, red lowest), the map and the current limit. */
+export function render(store: Uint8Array, frameAt: number, wire: Uint8Array, balance: number): void {
+  "native";
+  const end = (frameAt + FRAME_BYTES) | 0;
   let sum = 0;
   let color = 0;
   let from = frameAt;
-  for (let run = CURVE_WORDS; tables[run] > 0; run += 3) {
+  for (let run = FIRST_RUN; tables[run] > 0; run += 3) {
     const level = (balance >> (8 * (color & 3))) & 0xff;
-    const scale = level + (level >> 7);
     const step = tables[run + 2];
     let place = tables[run + 1];
-    const weight = place === spare ? 0 : -1;
+    const scale = place === WIRE_BYTES ? 0 : level + (level >> 7);
     for (let left = tables[run]; left > 0; left--) {
       const gray = ((tables[store[from]] & 0xff) * scale + 128) >> 8;
       wire[place] = gray;
-      sum = (sum + (gray & weight)) | 0;
+      sum = (sum + gray) | 0;
       place = (place + step) & 0xffff;
-      from = (from + stride) | 0;
+      from = (from + LEDS.colors) | 0;
     }
     if (from >= end) {
       color++;
       from = (frameAt + color) | 0;
     }
   }
-  return sum;
-}
-
-/** Scales the first `count` gray values, which add up to `sum`, so that they add up to `budget` at most. */
-export function dim(wire: Uint8Array, count: number, sum: number, budget: number): void {
-  "native";
-  const scale = (((budget << 8) / sum) | 0) & 0xff;
-  for (let at = 0; at < count; at++) wire[at] = (wire[at] * scale) >> 8;
+  if (LEDS.grayBudget > 0 && sum > LEDS.grayBudget) dim(wire, sum);
 }
 
 /** Draws a test pattern in `color` (a byte a colour, red lowest) into a picture. */
-export function drawPattern(
-  store: Uint8Array,
-  frameAt: number,
-  width: number,
-  height: number,
-  colors: number,
-  pattern: number,
-  color: number,
-): void {
+export function drawPattern(store: Uint8Array, frameAt: number, pattern: number, color: number): void {
   "native";
   let at = frameAt;
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
+  for (let y = 0; y < LEDS.height; y++) {
+    for (let x = 0; x < LEDS.width; x++) {
       let share = 256;
-      if (pattern === PATTERN.ramp) share = ((((x + 1) << 8) / width) | 0) & 0x1ff;
+      if (pattern === PATTERN.ramp) share = ((((x + 1) << 8) / LEDS.width) | 0) & 0x1ff;
       if (pattern === PATTERN.checker && ((x ^ y) & 1) === 1) share = 0;
-      for (let part = 0; part < colors; part++) store[at++] = (((color >> (8 * (part & 3))) & 0xff) * share) >> 8;
+      for (let part = 0; part < LEDS.colors; part++) store[at++] = (((color >> (8 * (part & 3))) & 0xff) * share) >> 8;
     }
   }
 }

@@ -2,6 +2,7 @@ import { addressOf, guardDma } from "./dma-memory.ts";
 import {
   CHANNEL,
   CLEAR,
+  COUNT_THEN_READ_TRIG,
   CTRL,
   CTRL_TRIG,
   DMA_BUSY,
@@ -13,7 +14,6 @@ import {
   dmaControl,
   FUNCTION_UART,
   READ_ADDR,
-  READ_ADDR_TRIG,
   RESET_DMA,
   RESET_UART0,
   releaseReset,
@@ -88,8 +88,7 @@ export function createDmaUart(options: DmaUartOptions): DmaUart {
       awaitSent();
       outgoing.set(bytes);
       if (direction !== undefined) digitalWrite(direction, 1);
-      poke32(transmit + TRANS_COUNT, bytes.length);
-      poke32(transmit + READ_ADDR_TRIG, addressOf(outgoing));
+      poke32(transmit + COUNT_THEN_READ_TRIG, [bytes.length, addressOf(outgoing)]);
       if (direction === undefined) return;
       awaitSent();
       while (peek32(base + UARTFR) & UART_BUSY);

@@ -14,19 +14,18 @@ import {
 } from "./pio.ts";
 import {
   CHANNEL,
+  COUNT_THEN_READ_TRIG,
   CTRL,
+  DMA,
   DMA_BUSY,
   DMA_INCR_READ,
-  dmaChannel,
   dmaControl,
-  READ_ADDR_TRIG,
   RESET_DMA,
   RESET_PIO0,
   releaseReset,
   restartBlock,
   SET,
   stopDma,
-  TRANS_COUNT,
   WRITE_ADDR,
 } from "./rp2040.ts";
 import type { ByteBus } from "./tlc5903.ts";
@@ -34,6 +33,7 @@ import type { ByteBus } from "./tlc5903.ts";
 // 7 cycles low and 6 high make DCLK 9.6 MHz: the nearest that 125 MHz comes to a cascade's 10 MHz.
 export const PUT_BYTE = OUT_PINS_8 + 6 * DELAY;
 export const CLOCK_HIGH = SIDE_HIGH + 5 * DELAY;
+const CHANNEL_BASE = DMA + 0x40 * CHANNEL.leds;
 const NOP = 0xa042;
 /** Shift right, and pull from the FIFO every 8 bits. */
 const AUTOPULL_BYTES = (8 << 25) | (1 << 19) | (1 << 17);
@@ -47,26 +47,25 @@ export function preparePioBus(firstDataPin: number, clockPin: number, chainTo: n
   for (let bit = 0; bit < 8; bit++) claimPin(SM0, firstDataPin + bit);
   poke32(SM0 + PINCTRL, pinControl(firstDataPin, 8, clockPin));
   poke32(SM0 + SHIFTCTRL, AUTOPULL_BYTES);
-  poke32(dmaChannel(CHANNEL.leds) + WRITE_ADDR, TXF0);
-  poke32(dmaChannel(CHANNEL.leds) + CTRL, dmaControl(0, chainTo) | DMA_INCR_READ);
+  poke32(CHANNEL_BASE + WRITE_ADDR, TXF0);
+  poke32(CHANNEL_BASE + CTRL, dmaControl(0, chainTo) | DMA_INCR_READ);
 }
 
 /** The fast bus, for the RP2040: 104 ns a byte. DIN0 to DIN7 are consecutive pins. It takes all of PIO0. */
 export function createPioBus(firstDataPin: number, clockPin: number): ByteBus {
-  const channel = dmaChannel(CHANNEL.leds);
   preparePioBus(firstDataPin, clockPin, CHANNEL.leds);
   loadProgram(SM0, 0, [PUT_BYTE, NOP + CLOCK_HIGH]);
   poke32(PIO + SET, 1);
+  // Espruino does not keep arrays of fewer than 20 bytes flat, so those go through this one.
+  const flat = new Uint8Array(20);
+  function copied(bytes: Uint8Array): number {
+    if (bytes.length > flat.length) return addressOf(bytes);
+    flat.set(bytes);
+    return addressOf(flat);
+  }
   return (bytes) => {
-    // Espruino does not keep very short arrays flat, so those go through a longer one.
-    let flat = bytes;
-    if (!E.getAddressOf(bytes, true)) {
-      flat = new Uint8Array(Math.max(bytes.length, 32));
-      flat.set(bytes);
-    }
-    poke32(channel + TRANS_COUNT, bytes.length);
-    poke32(channel + READ_ADDR_TRIG, addressOf(flat));
+    poke32(CHANNEL_BASE + COUNT_THEN_READ_TRIG, [bytes.length, E.getAddressOf(bytes, true) || copied(bytes)]);
     // The FIFO's last bytes follow within a microsecond, long before the next statement.
-    while (peek32(channel + CTRL) & DMA_BUSY);
+    while (peek32(CHANNEL_BASE + CTRL) & DMA_BUSY);
   };
 }

@@ -3,7 +3,6 @@ import { FUNCTION_PIO0, selectFunction } from "./rp2040.ts";
 
 export const PIO = 0x50200000;
 export const TXF0 = PIO + 0x10;
-export const PIO_IRQ = PIO + 0x30;
 const INSTR_MEM = PIO + 0x48;
 export const SM0 = PIO + 0xc8;
 export const SM1 = PIO + 0xe0;

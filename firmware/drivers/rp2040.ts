@@ -16,13 +16,15 @@ export const RESET_PIO0 = 1 << 10;
 export const RESET_PWM = 1 << 14;
 export const RESET_UART0 = 1 << 22;
 
-const DMA = 0x50000000;
+export const DMA = 0x50000000;
 export const READ_ADDR = 0x00;
 export const WRITE_ADDR = 0x04;
 export const TRANS_COUNT = 0x08;
 export const CTRL_TRIG = 0x0c;
 /** The control register again, but a write does not start the channel. */
 export const CTRL = 0x10;
+/** The count again, followed by READ_ADDR_TRIG, so that one poke of two words starts a transfer. */
+export const COUNT_THEN_READ_TRIG = 0x38;
 export const READ_ADDR_TRIG = 0x3c;
 export const DMA_EN = 1;
 export const DMA_WORDS = 2 << 2;

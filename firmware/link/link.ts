@@ -29,8 +29,8 @@ import {
   pause,
   RING_MASK,
   RING_START,
-  STATE_WORDS,
   scan,
+  state,
   TAIL,
 } from "./scanner.ts";
 
@@ -50,7 +50,8 @@ export interface LinkOptions {
   /** The size of a picture; 0 to skip all pixel frames. */
   readonly frameBytes: number;
   readonly address: () => number;
-  readonly onFrame: () => void;
+  /** Told where in the store the picture is, and when it came. */
+  readonly onFrame: (frameAt: number, time: number) => void;
   /** `payload` is only lent. */
   readonly onCommand: CommandHandler;
 }
@@ -69,11 +70,10 @@ export interface Link {
   bytesLost(): number;
 }
 
-/** The field port: pixel frames in, commands in, answers out. */
+/** The field port: pixel frames in, commands in, answers out. A program has only one. */
 export function createLink(options: LinkOptions): Link {
   const { frameBytes, onFrame } = options;
   const store = new Uint8Array(FRAMES_AT + 2 * frameBytes);
-  const state = new Int32Array(STATE_WORDS);
   let scanned = 0;
   /** A scan costs a millisecond, so it waits until the rest of a frame that is under way has come. */
   let wanted = 0;
@@ -139,33 +139,33 @@ export function createLink(options: LinkOptions): Link {
     );
   }
 
-  function take(head: number): void {
-    if (((head - scanned) & (POSITIONS - 1)) > USABLE_RING) {
-      bytesLost += (head - scanned) & (POSITIONS - 1);
+  function take(head: number, waiting: number): void {
+    if (waiting > USABLE_RING) {
+      bytesLost += waiting;
       dropBacklog(head);
       return;
     }
-    const found = scan(memory, store, state, head);
+    const found = scan(memory, store, head);
     scanned = state[TAIL];
-    wanted = Math.min(state[LEFT], LONGEST_WAIT);
-    if (found & FOUND_FRAME) onFrame();
+    wanted = state[LEFT];
+    if (found & FOUND_FRAME) onFrame(state[FRONT], heardAt);
     if (found & FOUND_COMMAND) obey();
   }
 
   function poll(): void {
     const head = -peek32(countRegister) & (POSITIONS - 1);
+    if (head === heard && quiet) return;
+    const waiting = (head - scanned) & (POSITIONS - 1);
     if (head !== heard) {
       heard = head;
       heardAt = getTime();
       quiet = false;
-      if (((head - scanned) & (POSITIONS - 1)) >= wanted) take(head);
-    } else if (!quiet) {
-      if (head !== scanned) take(head);
-      else if (getTime() >= heardAt + PAUSE_SECONDS) {
-        quiet = true;
-        wanted = 0;
-        if (pause(store, state)) onFrame();
-      }
+      if (waiting >= wanted || waiting > LONGEST_WAIT) take(head, waiting);
+    } else if (waiting) take(head, waiting);
+    else if (getTime() >= heardAt + PAUSE_SECONDS) {
+      quiet = true;
+      wanted = 0;
+      if (pause(store)) onFrame(state[FRONT], heardAt);
     }
   }
 

@@ -5,7 +5,8 @@ import { FRAME_OVERHEAD, HEADER_BYTES, HEADER_XOR, MAX_PAYLOAD, SYNC_0, SYNC_1 }
 /** The store holds the last command from its start, and from here two frames: the newest whole one and the next. */
 export const FRAMES_AT = FRAME_OVERHEAD + MAX_PAYLOAD;
 
-// The state is an Int32Array. The caller sets the first four.
+/** The caller sets the first four words. */
+export const state = new Int32Array(16);
 export const RING_START = 0;
 export const RING_MASK = 1;
 export const FRAME_BYTES = 2;
@@ -28,7 +29,6 @@ const COUNT = 13;
 const HIGH_COUNT = 14;
 /** Counts down the rest of a header whose "Ada" the frame before it may have swallowed. */
 const SUSPECT = 15;
-export const STATE_WORDS = 16;
 
 export const HUNTING = 0;
 const IN_ADALIGHT = 1;
@@ -44,7 +44,7 @@ const TPM2_PIXELS = 0xc9da;
 const TPM2_COMMAND = 0xc9c0;
 const TPM2_END = 0x36;
 
-function beginBody(state: Int32Array, phase: number, length: number): void {
+function beginBody(phase: number, length: number): void {
   "native";
   const bytes = state[FRAME_BYTES] & 0xffff;
   const back = state[FRONT] === FRAMES_AT ? FRAMES_AT + bytes : FRAMES_AT;
@@ -57,7 +57,7 @@ function beginBody(state: Int32Array, phase: number, length: number): void {
 }
 
 /** Pixels that a short frame left out are black. */
-function finishFrame(store: Uint8Array, state: Int32Array): number {
+function finishFrame(store: Uint8Array): number {
   "native";
   const end = state[END];
   for (let at = state[AT]; at < end; at++) store[at] = 0;
@@ -66,7 +66,7 @@ function finishFrame(store: Uint8Array, state: Int32Array): number {
   return FOUND_FRAME;
 }
 
-function beginAdalight(store: Uint8Array, state: Int32Array, count: number): void {
+function beginAdalight(store: Uint8Array, count: number): void {
   "native";
   const bytes = state[FRAME_BYTES] & 0xffff;
   if (state[SUSPECT] === 1) {
@@ -78,10 +78,10 @@ function beginAdalight(store: Uint8Array, state: Int32Array, count: number): voi
   state[COUNT] = count;
   const leds = count & 0xffff;
   const oneTooHigh = leds > 0 && ((3 * leds >= bytes && 3 * leds < bytes + 3) || leds === state[HIGH_COUNT]);
-  beginBody(state, IN_ADALIGHT, oneTooHigh ? 3 * leds : 3 * leds + 3);
+  beginBody(IN_ADALIGHT, oneTooHigh ? 3 * leds : 3 * leds + 3);
 }
 
-function hunt(store: Uint8Array, state: Int32Array, byte: number): void {
+function hunt(store: Uint8Array, byte: number): void {
   "native";
   const earlier = (state[EARLIER] << 8) | (state[RECENT] >>> 24);
   const recent = (state[RECENT] << 8) | byte;
@@ -89,9 +89,9 @@ function hunt(store: Uint8Array, state: Int32Array, byte: number): void {
   state[EARLIER] = earlier;
   state[RECENT] = recent;
   if ((((earlier & 0xffff) << 8) | (recent >>> 24)) === ADA && ((pair ^ (recent >> 8) ^ byte) & 0xff) === 0x55) {
-    beginAdalight(store, state, (recent >> 8) & 0xffff);
+    beginAdalight(store, (recent >> 8) & 0xffff);
   } else if (pair === TPM2_PIXELS || (pair === TPM2_COMMAND && (recent & 0xff00) === 0)) {
-    beginBody(state, pair === TPM2_PIXELS ? IN_TPM2_PIXELS : IN_TPM2_COMMAND, recent & 0xffff);
+    beginBody(pair === TPM2_PIXELS ? IN_TPM2_PIXELS : IN_TPM2_COMMAND, recent & 0xffff);
   } else if (earlier >>> 16 === ((SYNC_0 << 8) | SYNC_1)) {
     const length = (pair & 0xff) | (recent & 0xff00);
     const halves = (earlier ^ recent ^ ((earlier ^ recent) >> 16)) & 0xffff;
@@ -100,14 +100,14 @@ function hunt(store: Uint8Array, state: Int32Array, byte: number): void {
         store[at] = earlier >> (24 - 8 * at);
         store[at + 4] = recent >> (24 - 8 * at);
       }
-      beginBody(state, IN_COMMAND, length + FRAME_OVERHEAD - HEADER_BYTES);
+      beginBody(IN_COMMAND, length + FRAME_OVERHEAD - HEADER_BYTES);
     }
   }
   if (state[SUSPECT] > 0) state[SUSPECT]--;
 }
 
 /** Takes `count` bytes of a body from position `from`. What does not fit the module is dropped. */
-function copyBody(ring: Uint8Array, store: Uint8Array, state: Int32Array, from: number, count: number): void {
+function copyBody(ring: Uint8Array, store: Uint8Array, from: number, count: number): void {
   "native";
   const start = state[RING_START];
   const mask = state[RING_MASK];
@@ -119,7 +119,7 @@ function copyBody(ring: Uint8Array, store: Uint8Array, state: Int32Array, from: 
 }
 
 /** Looks at the ring up to position `head`, or up to the end of a command. Returns the FOUND bits. */
-export function scan(ring: Uint8Array, store: Uint8Array, state: Int32Array, head: number): number {
+export function scan(ring: Uint8Array, store: Uint8Array, head: number): number {
   "native";
   const start = state[RING_START];
   const mask = state[RING_MASK];
@@ -128,22 +128,22 @@ export function scan(ring: Uint8Array, store: Uint8Array, state: Int32Array, hea
   while (tail !== head && (found & FOUND_COMMAND) === 0) {
     const phase = state[PHASE];
     let count = 1;
-    if (phase === HUNTING) hunt(store, state, ring[start + (tail & mask)]);
+    if (phase === HUNTING) hunt(store, ring[start + (tail & mask)]);
     else if (state[LEFT] > 0) {
       count = Math.min(state[LEFT], ((head - tail) | 0) & (POSITIONS - 1));
-      copyBody(ring, store, state, tail, count);
+      copyBody(ring, store, tail, count);
     } else {
       // Only TPM2 has a byte after its body. A wrong one is left for the hunt, as it may start a header.
       state[PHASE] = HUNTING;
       if (ring[start + (tail & mask)] !== TPM2_END) {
         count = 0;
         state[FRAMES_DAMAGED] = (state[FRAMES_DAMAGED] + 1) & 0x7fffffff;
-      } else if (phase === IN_TPM2_PIXELS) found |= finishFrame(store, state);
+      } else if (phase === IN_TPM2_PIXELS) found |= finishFrame(store);
     }
     tail = ((tail + count) | 0) & (POSITIONS - 1);
     if (state[LEFT] > 0 || (phase !== IN_ADALIGHT && phase !== IN_COMMAND)) continue;
     state[PHASE] = HUNTING;
-    found |= phase === IN_COMMAND ? FOUND_COMMAND : finishFrame(store, state);
+    found |= phase === IN_COMMAND ? FOUND_COMMAND : finishFrame(store);
     let last = 0;
     for (let back = 3; back > 0; back--) last = (last << 8) | ring[start + (((tail - back) | 0) & mask)];
     if (phase === IN_ADALIGHT && last === ADA) {
@@ -159,7 +159,7 @@ export function scan(ring: Uint8Array, store: Uint8Array, state: Int32Array, hea
  * The line has gone quiet, so a frame that is under way was cut short. The exception is an Adalight frame of another
  * size than the module that lacks exactly one LED: its sender counts one too high.
  */
-export function pause(store: Uint8Array, state: Int32Array): number {
+export function pause(store: Uint8Array): number {
   "native";
   const phase = state[PHASE];
   const count = state[COUNT] & 0xffff;
@@ -172,7 +172,7 @@ export function pause(store: Uint8Array, state: Int32Array): number {
   state[LEFT] = 0;
   state[HIGH_COUNT] = 0;
   state[SUSPECT] = 0;
-  if (whole) return finishFrame(store, state);
+  if (whole) return finishFrame(store);
   if (phase !== HUNTING) state[FRAMES_DAMAGED] = (state[FRAMES_DAMAGED] + 1) & 0x7fffffff;
   return 0;
 }

@@ -124,6 +124,14 @@ export function supervise(): string | undefined {
   return image && readSlot(image.slot, 0, image.codeBytes);
 }
 
+/** Espruino takes an empty list of listeners for a listener, and would print no error any more. */
+function stopCatching(): void {
+  const event = "uncaughtException";
+  process.removeListener(event, onThrow);
+  const lists = global.process as unknown as Record<string, unknown[] | undefined>;
+  if (lists[`#on${event}`]?.length === 0) process.removeAllListeners(event);
+}
+
 function keepImage(image: Image): void {
   kick();
   const newKey = image.keyBytes ? readSlot(image.slot, image.codeBytes, image.keyBytes) : undefined;
@@ -138,7 +146,7 @@ function keepImage(image: Image): void {
   });
   boot.onTrial = false;
   setFailedStarts(image.slot, 1);
-  process.removeListener("uncaughtException", onThrow);
+  stopCatching();
 }
 
 function judge(): void {

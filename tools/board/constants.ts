@@ -1,5 +1,4 @@
 import type { Board, Leds } from "../../emulator/board/board.ts";
-import { CURVE_WORDS } from "../../firmware/render.ts";
 
 /** Scan lines follow each other, and within one the last channel goes first. The spare byte follows them all. */
 function placeOnWire(channel: number, leds: Leds): number {
@@ -19,7 +18,7 @@ function toRuns(places: readonly number[], spare: number): number[] {
 }
 
 function ledTables(leds: Leds): string {
-  const curve = Array.from({ length: CURVE_WORDS }, (_, value) => Math.round(255 * (value / 255) ** leds.gamma));
+  const curve = Array.from({ length: 256 }, (_, value) => Math.round(255 * (value / 255) ** leds.gamma));
   const places = Array.from(leds.channels, (channel) => placeOnWire(channel, leds));
   const runs = Array.from({ length: leds.colors }, (_, color) =>
     toRuns(

@@ -2,7 +2,7 @@ import { InputError } from "../../emulator/core/errors.ts";
 import type { Engine } from "../../emulator/mcu/engine.ts";
 import { readInput } from "../files/read.ts";
 
-export const ENGINES = ["fast", "rp2040js"] as const;
+const ENGINES = ["fast", "rp2040js"] as const;
 
 /** The most that a UF2 for the Pico's 2 MiB of flash can be, with room for a second family. */
 const MAX_UF2_BYTES = 8 << 20;

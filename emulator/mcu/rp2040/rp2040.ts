@@ -9,7 +9,7 @@ import { PIO_BASES, Pio } from "./pio.ts";
 import { Pwm } from "./pwm.ts";
 import { UART, UART_BASES, Uart } from "./uart.ts";
 
-export const RESETS_BASE = 0x4000c000;
+const RESETS_BASE = 0x4000c000;
 /** Bits of the RESETS registers. */
 export const RESET_BIT = { DMA: 2, IO_BANK0: 5, PADS_BANK0: 8, PIO0: 10, PWM: 14, UART0: 22 } as const;
 const ALL_BLOCKS = 0x1ffffff;
