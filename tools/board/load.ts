@@ -8,12 +8,24 @@ import signScan from "../../boards/sign-scan.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import { invalidField } from "../../emulator/board/invalid-field.ts";
 import { resolveBoard } from "../../emulator/board/resolve.ts";
-import { InputError } from "../../emulator/core/errors.ts";
-import { readJson } from "../files/read.ts";
+import { InputError, messageOf } from "../../emulator/core/errors.ts";
+import { readText } from "../files/read.ts";
 
 export const BUILT_IN_BOARDS: readonly BoardFile[] = [pico, bench, sign16x16, signScan, backlightSxga];
 export const DEFAULT_BOARD = "sign-16x16";
-export const MAX_BOARD_FILE_BYTES = 4 << 20;
+const MAX_BOARD_FILE_BYTES = 4 << 20;
+
+/** JSON5 takes the comments and last commas of a file written by hand, and names the line of a mistake. */
+async function readJson(path: string, what: string): Promise<unknown> {
+  const text = readText(path, what, MAX_BOARD_FILE_BYTES);
+  const { default: JSON5 } = await import("json5");
+  try {
+    return JSON5.parse(text);
+  } catch (error) {
+    const problem = messageOf(error).replace(/^JSON5: (.*) at (\d+):(\d+)$/s, "$1 at line $2, column $3");
+    throw new InputError(`The ${what} ${path} is not valid JSON: ${problem}.`);
+  }
+}
 
 /** Checks a user's board, and reads the ledmap that it names from `folder`. */
 async function checkBoard(data: unknown, folder: string): Promise<Board> {
@@ -22,7 +34,7 @@ async function checkBoard(data: unknown, folder: string): Promise<Board> {
   const file = parseBoardFile(data);
   const layout = file.leds?.layout;
   if (typeof layout?.map === "string") {
-    const ledmap = parseLedmap(readJson(resolve(folder, layout.map), "ledmap", MAX_BOARD_FILE_BYTES));
+    const ledmap = parseLedmap(await readJson(resolve(folder, layout.map), "ledmap"), layout.map);
     const side = (["width", "height"] as const).find((key) => (ledmap[key] ?? layout[key]) !== layout[key]);
     if (side)
       throw invalidField(`leds.layout.${side}`, `it is ${layout[side]}, but ${layout.map} says ${ledmap[side]}.`);
@@ -33,7 +45,7 @@ async function checkBoard(data: unknown, folder: string): Promise<Board> {
 
 async function readBoardFile(path: string): Promise<unknown> {
   const extension = extname(path).toLowerCase();
-  if (extension === ".json") return readJson(path, "board file", MAX_BOARD_FILE_BYTES);
+  if (extension === ".json") return readJson(path, "board file");
   if (extension === ".ts") return (await import("./evaluate.ts")).evaluateBoardFile(path);
   const names = BUILT_IN_BOARDS.map(({ name }) => name).join(", ");
   throw new InputError(`Unknown board "${path}". Use one of ${names}, or the path of a .ts or .json board file.`);

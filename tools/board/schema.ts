@@ -62,20 +62,20 @@ const boardFile = z.strictObject({
 
 const ledmap = z.object({ width: side.optional(), height: side.optional(), map: places });
 
-function parse<T>(schema: z.ZodType<T>, data: unknown, root: string): T {
+function parse<T>(schema: z.ZodType<T>, data: unknown, fieldAt: (path: string) => string): T {
   const result = schema.safeParse(data);
   if (result.success) return result.data;
   // A misspelt key also makes the right one missing; the misspelling is the cause.
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   const detail = issue.code === "invalid_key" ? issue.issues[0] : issue;
-  throw invalidField(z.core.toDotPath(issue.path) || root, `${detail.message}.`);
+  throw invalidField(fieldAt(z.core.toDotPath(issue.path)), `${detail.message}.`);
 }
 
 export function parseBoardFile(data: unknown): BoardFile {
-  return parse(boardFile, data, "the board");
+  return parse(boardFile, data, (path) => path || "the board");
 }
 
-export function parseLedmap(data: unknown): z.infer<typeof ledmap> {
-  return parse(ledmap, data, "the ledmap");
+export function parseLedmap(data: unknown, file: string): z.infer<typeof ledmap> {
+  return parse(ledmap, data, (path) => (path ? `${path} in ${file}` : file));
 }

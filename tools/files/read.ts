@@ -63,12 +63,3 @@ export function decodeText(bytes: Uint8Array): string {
 export function readText(path: string, what: string, maxBytes: number): string {
   return decodeText(readInput(path, what, maxBytes));
 }
-
-export function readJson(path: string, what: string, maxBytes: number): unknown {
-  const text = readText(path, what, maxBytes);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`The ${what} ${path} is not valid JSON: ${messageOf(error)}.`);
-  }
-}

@@ -118,6 +118,18 @@ describe("board files", () => {
     "UTF-16BE with no BOM": (text) => Buffer.from(text, "utf16le").swap16(),
   };
 
+  test("JSON may have comments and last commas, and a mistake is named by its file and line", async () => {
+    const folder = scratchFolder();
+    const withMap = (text) => {
+      writeFileSync(join(folder, "board.json"), `// Mine\n${JSON.stringify(file)}`);
+      writeFileSync(join(folder, "ledmap.json"), text);
+      return loadBoard(join(folder, "board.json"));
+    };
+    expect([...(await withMap('{"map": [2, 0, 1,],}')).leds.channels]).toEqual([2, 0, 1]);
+    await expect(withMap('{"map": [2,\n0 1]}')).rejects.toThrow(/ledmap\.json is not valid JSON.*line 2, column 3/);
+    await expect(withMap('{"map": [2, NaN]}')).rejects.toThrow("map[1] in ledmap.json: ");
+  });
+
   test.each(Object.keys(savedAs))("as JSON or TypeScript, with a ledmap, in %s", async (form) => {
     const folder = scratchFolder();
     const save = (name, text) => writeFileSync(join(folder, name), savedAs[form](text));
