@@ -32,6 +32,21 @@ async function installOnly(module, { manifest, body }) {
   await module.client.request(INSTALL);
 }
 
+test.each([
+  ["is printed", "", /Uncaught .*late/],
+  [
+    "goes to the firmware's own listener",
+    'process.on("uncaughtException",function(e){print("mine: "+e)});',
+    /mine: late/,
+  ],
+])("once an update is kept, an uncaught error %s", async (_, listener, printed) => {
+  const module = smallModule();
+  await module.push(kit.pack("1.1.0", { code: `${listener}${SMALL}setTimeout(function(){throw "late"},3000)` }));
+  module.simulation.run(4 * SECOND);
+  expect(module.simulation.mcu.console.join("\n")).toMatch(printed);
+  expect(await updateOf(module)).toMatchObject({ version: "1.1.0", state: "confirmed" });
+});
+
 describe("with the module firmware", () => {
   test("the picture stays lit during the transfer, and settings and calibration survive", async () => {
     const module = kit.powerUp(kit.flashed("1.0.0", { shift: 700 }));
