@@ -27,7 +27,7 @@ export interface Installation {
   readonly otherBootFiles: string[];
   /** The first lines that the new program printed. */
   readonly console: string[];
-  /** Among them, the first that tells of an uncaught error, or that the memory ran out. */
+  /** Among them, the first that tells of a failed start. */
   readonly error?: string;
 }
 
@@ -47,6 +47,8 @@ const COMPACT_PATIENCE_MS = 60_000;
 /** Espruino would start one of these in place of the new program. */
 const OLD_PROGRAMS = [".bootcde", ".bootrst", ".varimg"];
 const EARLY_BOOT_FILES = [".bootPowerOn", ".boot0", ".boot1", ".boot2", ".boot3"];
+/** The loader catches what the firmware throws, and prints a line of its own. */
+const FAILED_START = /^Uncaught |^Loader: firmware \S+ is given up/;
 const FIRST_LINES = { most: 20, quietMs: 500, totalMs: 2000 };
 /** The RP2040's watchdog outlives reset(), so its CTRL register gets its value at power-up (datasheet, 4.7.6). */
 const STOP_WATCHDOG = "poke32(0x40058000,0x07000000)";
@@ -153,6 +155,6 @@ export async function installFiles(
   // E.reboot() would take a Pico off USB, and its first lines with it.
   const console = await repl.watch("load()", FIRST_LINES);
   const otherBootFiles = others.filter((name) => sizes.has(name));
-  const error = console.find((line) => line.startsWith("Uncaught ") || line.includes(OUT_OF_MEMORY));
+  const error = console.find((line) => FAILED_START.test(line) || line.includes(OUT_OF_MEMORY));
   return { device: { board, version }, written, removed, otherBootFiles, console, error };
 }

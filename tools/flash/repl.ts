@@ -65,7 +65,11 @@ export class Repl {
     let lines: string[] = [];
     await this.send(`${ECHO_OFF}${statement}\n`);
     for (let until = deadline; this.port.now() < until && lines.length <= limits.most; ) {
-      const bytes = await this.port.read(until - this.port.now());
+      const bytes = await this.port.read(until - this.port.now()).catch((error) => {
+        // A Pico that reboots drops off USB, and its last lines say why.
+        if (lines.length === 0) throw error;
+      });
+      if (!bytes) break;
       screen.write(bytes);
       lines = screen.lines.filter(isProgramLine);
       if (bytes.length > 0 && lines.length > 0) until = Math.min(deadline, this.port.now() + limits.quietMs);

@@ -64,6 +64,18 @@ describe("installing files", () => {
     await fc.assert(property, { numRuns: 10, examples });
   });
 
+  it("keeps the last lines of a board that drops off USB as it starts", async () => {
+    const { port } = pico();
+    let heard = "";
+    async function read(wait) {
+      if (heard.includes("Uncaught 7\r\n")) throw new Error("The port is gone.");
+      const bytes = await port.read(wait);
+      heard += Buffer.from(bytes);
+      return bytes;
+    }
+    expect((await installFiles({ ...port, read }, [program("throw 7")])).error).toBe("Uncaught 7");
+  });
+
   it("reports a new program that runs out of memory as it starts", async () => {
     const { error } = await installFiles(pico().port, [program("var a=[];for(;;)a.push(new Uint8Array(500))")]);
     expect(error).toMatch(/memory/i);

@@ -123,6 +123,9 @@ describe("pinlight update", () => {
     writeFileSync(join(cwd, "plain.js"), "print('plain')");
     writeFileSync(join(cwd, "bad.plup"), signPackage({ code: "throw 7", board: "bench", version: "2.0.0" }, key));
     const served = await startServe("--blank", "--board", "bench");
+    writeFileSync(join(cwd, "throws.js"), "throw 6");
+    const failed = await run(`flash throws.js --board bench --key a.pub --port ${served.console}`);
+    expect([failed.status, failed.stderr]).toEqual([1, expect.stringMatching(/failed as it started.*: 6/)]);
     const flashed = await run(`flash plain.js --board bench --key a.pub --port ${served.console}`);
     expect([flashed.status, flashed.stderr]).toEqual([0, expect.stringContaining("does not use the loader")]);
 
