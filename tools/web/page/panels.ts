@@ -8,7 +8,9 @@ const MOST_PROBLEMS = 200;
 const FULL_SPEED = 0.9;
 
 export function showAddresses(addresses: Record<string, string>): void {
-  const entries = Object.entries(addresses).flatMap(([name, url]) => [make("dt", "", name), make("dd", "", url)]);
+  const entries = Object.entries(addresses).map(([name, url]) =>
+    make("div", "", make("dt", "", name), make("dd", "", url)),
+  );
   element("addresses").replaceChildren(...entries);
 }
 
