@@ -24,6 +24,7 @@ export async function runStandard(source: string): Promise<Outcome> {
     queueMicrotask,
     structuredClone,
     TextEncoder,
+    TextDecoder,
   };
   try {
     const script = new Bun.Transpiler({ loader: "ts", deadCodeElimination: false }).transformSync(source);

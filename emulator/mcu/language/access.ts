@@ -6,8 +6,10 @@ import { forgetKey, isIntegerKey, noteKey, put } from "./keys.ts";
 import { renumberings } from "./library/arrays.ts";
 import type { World } from "./library/shared.ts";
 import { toElement } from "./library/typed-arrays.ts";
-import { createMemberReader, ENGINE_NAMES, holderOf } from "./members.ts";
+import { createMemberReader, ENGINE_NAMES, givenConstructors, holderOf } from "./members.ts";
 import { type Callable, type Fields, isBytes, isReference, isTyped, toText, unwrap } from "./values.ts";
+
+const MAX_LENGTH = 2 ** 31 - 1;
 
 const isIndex = (key: unknown): key is number => typeof key === "number" && (key | 0) === key && key >= 0;
 
@@ -72,7 +74,7 @@ export function createAccess(world: World) {
 
   /** As on the device, the value of an assignment is read back from where it went. */
   function assign(object: unknown, key: unknown, value: unknown): unknown {
-    if (isIndex(key) && Array.isArray(object)) {
+    if (isIndex(key) && Array.isArray(object) && key < MAX_LENGTH) {
       object[key] = value;
       return value;
     }
@@ -84,7 +86,9 @@ export function createAccess(world: World) {
     const name = toText(key);
     const fields = target(object, name);
     if (name === "length" && Array.isArray(fields)) differs("an array's length cannot be set. Use splice().");
-    if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= 2 ** 31) differs("an index must fit 31 bits.");
+    if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= MAX_LENGTH)
+      differs("an array's length must fit 31 bits.");
+    if (name === "constructor") givenConstructors.add(fields);
     if (name === "__proto__" && typeof fields === "function") differs("a function inherits nothing from __proto__.");
     noteKey(fields, name);
     if (typeof fields === "function" && (name === "name" || name === "length")) put(fields, name, value);

@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { differs } from "./difference.ts";
 import { inheritedKeys, ordered, put } from "./keys.ts";
+import { boundReceivers } from "./library/objects.ts";
 import type { World } from "./library/shared.ts";
 import { type Callable, type Fields, isList, isReference, isTyped, unwrap } from "./values.ts";
 
@@ -34,6 +35,8 @@ export function createControl(world: World) {
     construct(maker: unknown, ...args: unknown[]): unknown {
       if (typeof maker !== "function") throw world.vagueError("Constructor should be a function");
       if (isWrapper(maker)) return maker(...args);
+      if (boundReceivers.has(maker as Callable))
+        differs("`new` keeps the `this` of a bound function. Use a function that calls `new`.");
       // Each `new` points the prototype's `constructor` at the function.
       const { prototype } = maker;
       if (isReference(prototype) && prototype.constructor !== maker) put(prototype, "constructor", maker);

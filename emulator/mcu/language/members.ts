@@ -39,6 +39,9 @@ export const ENGINE_NAMES: ReadonlySet<string> = new Set(
   ].flatMap((holder) => Object.getOwnPropertyNames(holder)),
 );
 
+/** Objects whose `constructor` firmware has set. */
+export const givenConstructors = new WeakSet<object>();
+
 const BYTE_FIELDS = words("length buffer byteLength byteOffset constructor");
 
 function methodsOf(value: unknown): Readonly<Record<string, unknown>> {
@@ -115,6 +118,9 @@ export function createMemberReader(world: World): (object: unknown, key: string)
       return functionField(object as Callable, key);
     }
     const value = holderOf(object, key, world)[key];
+    const isPlain = key === "constructor" && value === world.global.Object && !Object.hasOwn(object as Fields, key);
+    if (isPlain && !givenConstructors.has(world.native.Object.prototype))
+      differs("a plain object has no constructor until Object.prototype has one. Build the code with pinlight.");
     if (typeof value !== "function" || !isEngineFunction(value)) {
       return typeof value === "function" && key !== "constructor" ? value : fieldOf(object as Fields, key, value);
     }

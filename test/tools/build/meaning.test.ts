@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { desktop, judge } from "../../../tools/conformance/judge.ts";
+import { desktop, emulator, judge } from "../../../tools/conformance/judge.ts";
 import { textOf } from "../../../tools/conformance/outcome.ts";
 import { runStandard } from "../../../tools/conformance/standard.ts";
 import { programCases } from "../../../tools/conformance/suites/programs.ts";
@@ -68,6 +68,74 @@ describe("keeps the meaning of", () => {
       "const a = Array.from({ length: 300 }, (_, i) => i); console.log(Math.max(...a), String.fromCharCode(...a.map((i) => i & 63)).length)",
     ],
     ["a promise that never settles", "Promise.race([new Promise(() => {}), 1]).then((v) => console.log(v))"],
+    [
+      "promises that nothing can settle",
+      'let ready=false;const w=()=>new Promise(r=>{if(ready)r(1)});async function f(){await w();console.log("no")};const p=f();console.log(p instanceof Promise);Promise.race([p,Promise.race([]),w(),new Promise(r=>setTimeout(r,5,"t"))]).then(v=>console.log(v))',
+    ],
+    [
+      "a getter whose value is dropped",
+      'let n=0;const o={get v(){return ++n}};const k=["v"];void o.v;o[k[0]];n&&o.v;for(o.v;n<3;o.v);const {v}=o;console.log(n)',
+    ],
+    [
+      "arithmetic that is tested for NaN",
+      'const t=parseInt("x"),z=[0,Infinity,2];console.log(isNaN(t+1),isNaN(1-t),isNaN(t*2),isNaN(2/t),isNaN(z[0]/z[0]),isNaN(z[1]/z[1]),isNaN(z[1]/z[2]*z[0]),isFinite(z[2]/z[0]),isNaN(z[2]/z[0]-z[1]),isNaN(z[2]/z[0]+z[1]),z[0]/z[0]||7,z[2]/z[2]+1||7,Number("a")*2||3,isNaN(Math.round(t/2)),Number.isInteger(z[2]/z[2]))',
+    ],
+    [
+      "Promise.any when all reject",
+      "Promise.any([Promise.reject(1),Promise.reject(2)]).catch(e=>console.log(e.name,e.errors.join()));Promise.any([]).catch(e=>{})",
+    ],
+    [
+      "TextDecoder",
+      'const d=new TextDecoder;console.log(d.decode(new Uint8Array([65,0xc2,0xb0,66]).subarray(1))==="\u00b0B",d.decode(new Uint8Array([65]).buffer),d.decode(),d.decode(new Uint8Array(0)),d.decode(new DataView(new Uint8Array([65,66]).buffer,1)))',
+    ],
+    [
+      "catch on a promise that is already fulfilled",
+      'const p=Promise.resolve(1);setTimeout(()=>{p.catch(()=>2).then(v=>console.log(v),e=>console.log("rej",e));p.finally(()=>{}).then(v=>console.log(v))},10)',
+    ],
+    [
+      "then with no first handler",
+      "const p=Promise.resolve(1);setTimeout(()=>{p.then(null,()=>2).then(v=>console.log(v));p.then(undefined,()=>2).then(v=>console.log(v))},10)",
+    ],
+    [
+      "timer functions as values",
+      'const clock={set:setTimeout,clear:clearTimeout};const c=clearTimeout;const {set}=clock;const a=set(()=>console.log("a"),10),b=setTimeout(()=>console.log("b"),10),d=setTimeout(()=>console.log("d"),10);c(b);clock.clear(d);[a,a].forEach(clearTimeout);set(x=>console.log(x),50,"end");clock.clear(a)',
+    ],
+    [
+      "a match that is spread",
+      'const m=/(\\w)=(\\w)/.exec("xk=v");console.log([...m].length,[0,...m].join(),m.concat(m).length);for(const x of "a1b2".matchAll(/\\w(\\d)/g))console.log([...x].join());function f(...r){return r.length};console.log(f(1,...m),f(...m))',
+    ],
+    [
+      "a plain object's constructor",
+      'const isPlain=x=>x?.constructor===Object;class A{};console.log([{},[],new A,"s",1,null,JSON.parse("{}"),{...new A}].map(isPlain).join())',
+    ],
+    [
+      'the key "constructor"',
+      'Object.assign(globalThis,{});const o={a:1};console.log(o.constructor===Object);const t={};for(const w of "a constructor".split(" "))console.log(typeof t[w],w in t)',
+    ],
+    [
+      "sorted typed arrays and a copied date",
+      "const d=new Date(5000);console.log(new Date(d).getTime(),new Uint8Array([1,2,3,4]).sort((a,b)=>(a&1)-(b&1)).join(),new Int32Array([2e9,-2e9,0]).toSorted().join())",
+    ],
+    [
+      "a call that V8 alone has, behind a test",
+      'class A extends Error{constructor(m){super(m);Object.setPrototypeOf(this,A.prototype);this.name=this.constructor.name;Error.captureStackTrace?.(this,A);if(Error.captureStackTrace)Error.captureStackTrace(this,A)}};console.log(String(new A("q")))',
+    ],
     ["a for-of whose array shrinks", "const a = [1, 2, 3, 4]; for (const v of a) { console.log(v); a.shift() }"],
   ])("%s", (_, source) => expectStandard(source));
+});
+
+// On the Pico image each of these gives something else than on Bun.
+test.each([
+  ["new Promise(function () {})", /frees a promise/],
+  ["print({}.constructor)", /has no constructor/],
+  ['print([].concat(/a/.exec("a")))', /named properties/],
+  ["var n = NaN; print([n].indexOf(n))", /finds a NaN/],
+  ["(function () {}).bind({}).bind({})", /already bound/],
+  ["var a = []; a[2147483647] = 1", /31 bits/],
+  ["new (function () {}.bind(null))()", /bound function/],
+  ["new Date(0).setHours(1000)", /23 days/],
+  ["new Date(2024, 0, 1, 0, 0, 3e6)", /23 days/],
+  ["new Date(99, 0)", /year below 100/],
+])("the emulator stops at %s, unbuilt", async (code, reason) => {
+  expect((await emulator(code, 1)).error).toMatch(reason);
 });

@@ -110,6 +110,8 @@ export function evaluationOrder(program: Program, accessors: ReadonlySet<string>
         const { object, property, computed } = path.node;
         if (computed && isBusy(property) && program.effects.changes(property, object))
           path.node.object = assign(temporary(path)(), object as t.Expression);
+        // A getter runs only when something takes its value.
+        if (!isValueUsed(path)) program.swap(path, t.unaryExpression("!", { ...path.node }));
       },
     },
     ConditionalExpression: {

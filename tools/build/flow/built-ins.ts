@@ -49,7 +49,7 @@ const METHODS = table([
   [
     STRING,
     `join toString toFixed toPrecision toExponential charAt substr substring trim trimStart trimEnd padStart padEnd
-    repeat replace replaceAll toUpperCase toLowerCase toISOString`,
+    repeat replace replaceAll toUpperCase toLowerCase toISOString decode`,
   ],
   [OTHER, "includes some every startsWith endsWith test has delete hasOwnProperty forEach"],
   [TYPED, "readFrom readReg encode"],
@@ -270,10 +270,13 @@ function callMethod(flow: Flow, node: t.CallExpression, name: string, self: Valu
     case "flatMap":
       return flow.container(node, ARRAY, [given.only(ARRAY) ? 0 : given, flow.elementsOf(given)]);
     case "split":
+      return strings(0);
     case "match":
     case "exec":
+      flow.thing(node).hasNames = true;
       return strings(0);
     case "matchAll":
+      flow.thing(node, 1).hasNames = true;
       return flow.container(node, ITERABLE, [strings(1)]);
     case "keys":
       return flow.container(node, ITERABLE, [

@@ -186,6 +186,7 @@ export class Flow {
         changed.add(name);
         if (this.globals.has(target.object)) this.assigned.add(name);
         if (name === "length") this.store(node, object, 0);
+        else for (const thing of object.things) thing.hasNames = true;
       }
     }
   }

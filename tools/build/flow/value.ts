@@ -67,6 +67,8 @@ export class Thing {
   parameters: Value[] = [];
   isFrozen = false;
   isMap = false;
+  /** Whether it gets properties by name, as a match has its `index`. */
+  hasNames = false;
 
   constructor(readonly node?: t.Node) {}
 }

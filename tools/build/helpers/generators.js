@@ -1,4 +1,5 @@
 import { iterator } from "./iteration.js";
+import { promised } from "./promises.js";
 
 /**
  * Runs the state machine that regenerator makes of a function. Its context has the next state `n`, the state that is
@@ -116,7 +117,7 @@ function isAwaited(value) {
 }
 
 export function runAsync(machine, self, tries) {
-  return new Promise((resolve, reject) => {
+  return promised((resolve, reject) => {
     advance(generator(machine, self, tries), "next", undefined, (step) => resolve(step.value), reject);
   });
 }
@@ -126,7 +127,7 @@ export function asyncGenerator(machine, self, tries) {
   let queue = Promise.resolve();
   const method = (name) => (sent) => {
     const run = () =>
-      new Promise((resolve, reject) => advance(steps, name, sent, resolve, reject)).then((step) =>
+      promised((resolve, reject) => advance(steps, name, sent, resolve, reject)).then((step) =>
         Promise.resolve(step.value).then((value) => ({ value: value, done: step.done })),
       );
     queue = queue.then(run, run);

@@ -94,7 +94,7 @@ export function flatMap(list, change) {
 
 /** Espruino's sort is not stable. */
 export function sort(list, compare) {
-  if (!compare) return list.sort();
+  if (!compare) return sortTyped(list);
   const rows = from(list, (item, index) => [item, index]);
   const missing = (row) => (row[0] === undefined ? 1 : 0);
   rows.sort((a, b) => missing(a) - missing(b) || (missing(a) ? 0 : +compare(a[0], b[0])) || a[1] - b[1]);
@@ -102,6 +102,15 @@ export function sort(list, compare) {
     list[index] = row[0];
   });
   return list;
+}
+
+/** Espruino's own comparison overflows on elements of 32 bits. */
+export function sortTyped(list) {
+  return list instanceof Uint32Array || list instanceof Int32Array ? list.sort((a, b) => a - b) : list.sort();
+}
+
+export function elementsOnly(value) {
+  return Array.isArray(value) ? value.slice() : value;
 }
 
 export function toSorted(list, compare) {

@@ -104,6 +104,24 @@ export function isNotANumber(x) {
   return typeof x === "number" && !(x <= Infinity);
 }
 
+/** These four keep NaN, for which the Pico's own arithmetic gives Infinity. */
+export function sum(a, b) {
+  return isNotANumber(+a) || isNotANumber(+b) || (Math.abs(a) === Infinity && +b === -a) ? NaN : a + b;
+}
+
+export function difference(a, b) {
+  return isNotANumber(+b) ? NaN : sum(+a, -b);
+}
+
+export function product(a, b) {
+  return (isFiniteNumber(+a) && isFiniteNumber(+b)) || (+a && +b) ? a * b : NaN;
+}
+
+export function quotient(a, b) {
+  if (isNotANumber(+a) || isNotANumber(+b)) return NaN;
+  return (+a || +b) && (isFiniteNumber(+a) || isFiniteNumber(+b)) ? a / b : NaN;
+}
+
 export function isFiniteNumber(x) {
   return typeof x === "number" && Math.abs(x) < Infinity;
 }

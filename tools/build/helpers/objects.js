@@ -99,7 +99,6 @@ export function without(source, omitted) {
 }
 
 export function hasOwn(object, key) {
-  // biome-ignore lint/suspicious/noPrototypeBuiltins: Espruino has no Object.hasOwn, and this stands in for it.
   return {}.hasOwnProperty.call(object, key);
 }
 
@@ -126,6 +125,8 @@ function isEventMethod(object, key) {
     !hasOwn(object, key)
   );
 }
+// A key may be "constructor", which a plain object lacks until this has run.
+Object.prototype.constructor = Object;
 
 export function contains(key, object) {
   return key in object && !(typeof key === "string" && isEventMethod(object, key));

@@ -1,11 +1,34 @@
 import { from } from "./iteration.js";
+import { identity } from "./objects.js";
+
+/** Espruino frees a new promise before it hands it over, unless something still holds a way to settle it. */
+export function promised(run) {
+  let held;
+  const promise = new Promise((resolve, reject) => {
+    held = resolve;
+    run(resolve, reject);
+  });
+  return held && promise;
+}
 
 export function all(promises) {
   return Promise.all(from(promises));
 }
 
 export function race(promises) {
-  return new Promise((resolve, reject) => from(promises, (promise) => Promise.resolve(promise).then(resolve, reject)));
+  return promised((resolve, reject) => from(promises, (promise) => Promise.resolve(promise).then(resolve, reject)));
+}
+
+export function any(promises) {
+  return promised((resolve, reject) => {
+    const failures = from(promises, (promise) => Promise.resolve(promise).then(resolve, identity));
+    Promise.all(failures).then((errors) => {
+      const error = new Error("All promises were rejected");
+      error.name = "AggregateError";
+      error.errors = errors;
+      reject(error);
+    });
+  });
 }
 
 export function allSettled(promises) {
@@ -15,6 +38,10 @@ export function allSettled(promises) {
       (reason) => ({ status: "rejected", reason: reason }),
     );
   return Promise.all(from(promises, settle));
+}
+
+export function caught(promise, handle) {
+  return promise.then(identity, handle);
 }
 
 export function lastly(promise, run) {
@@ -43,6 +70,11 @@ export function timerId(slot) {
 
 export function clearTimer(id) {
   if (id > 0 && (id < 1024 || timerIds[id % 1024] === id)) clearTimeout(id % 1024);
+}
+
+/** `setTimeout` or `setInterval` as a value. */
+export function timerMaker(start) {
+  return (...args) => timerId(start.apply(undefined, args));
 }
 
 export function changeTimer(id, milliseconds) {

@@ -144,3 +144,27 @@ function encodeUtf8(source) {
 export function Utf8Encoder() {
   this.encode = encodeUtf8;
 }
+
+/** A string holds bytes, so a character above \xff is an error here, as it is in a literal. */
+function decodeUtf8(source) {
+  const bytes =
+    source && source.buffer
+      ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+      : new Uint8Array(source ?? 0);
+  let result = "";
+  for (let at = 0, length = source ? source.byteLength : 0; at < length; at++) {
+    let code = bytes[at];
+    if (code > 127) {
+      if (code >> 1 !== 0x61 || bytes[++at] >> 6 !== 2)
+        throw new TypeError("TextDecoder gives characters up to \\xff only");
+      code = ((code & 3) << 6) | (bytes[at] & 63);
+    }
+    result += String.fromCharCode(code);
+  }
+  return result;
+}
+
+export function Utf8Decoder(label) {
+  if (label && label.toLowerCase().replace("-", "") !== "utf8") throw new TypeError("TextDecoder reads UTF-8 only");
+  this.decode = decodeUtf8;
+}

@@ -13,7 +13,9 @@ import { callHelper, helper } from "../helper-library.ts";
 import { ERROR_CLASSES } from "../lower/classes.ts";
 import { constantOf } from "../lower/constants.ts";
 import { refuse } from "../refusal.ts";
+import { isComparedWithNothing } from "./operators.ts";
 import type { Program } from "./site.ts";
+import { clearsTimers, mendTimer, TIMERS, timerValue } from "./timers.ts";
 
 type Arguments = t.Expression[];
 
@@ -35,6 +37,7 @@ const FUNCTIONS: Readonly<Record<string, Mend>> = {
   Set: "OrderedSet",
   RangeError: "OutOfRange",
   TextEncoder: "Utf8Encoder",
+  TextDecoder: "Utf8Decoder",
   queueMicrotask: "microtask",
   structuredClone: "clone",
   parseFloat: "parseDecimal",
@@ -71,6 +74,7 @@ const FUNCTIONS: Readonly<Record<string, Mend>> = {
   ],
   "JSON.parse": "parseJson",
   "Promise.all": ["all", ([list], program) => !program.of(list).only(Kind.ARRAY)],
+  "Promise.any": "any",
   "Promise.race": "race",
   "Promise.allSettled": "allSettled",
 };
@@ -87,7 +91,6 @@ const ADVICE: Readonly<Record<string, string>> = {
   WeakSet: "Use a Set, and delete from it.",
   BigInt: "Use a number, or two halves of 32 bits.",
   Buffer: "Use a Uint8Array.",
-  TextDecoder: "Strings are bytes: use E.toString(bytes).",
   performance: "Use getTime().",
   setImmediate: "Use setTimeout(run, 0).",
 };
@@ -123,6 +126,8 @@ export function mendGlobal(path: NodePath<t.Identifier>, program: Program): t.Ex
     return program.hasFraction(((path.parent as t.CallExpression).callee as t.MemberExpression).object)
       ? helper("text")
       : undefined;
+  if (path.key !== "callee" && !path.parentPath.isVariableDeclarator() && TIMERS.test(name) && clearsTimers(program))
+    return timerValue(name);
   const replacement = standIn(name, path, program);
   if (name === "RangeError") program.needsStandardErrors = true;
   if (replacement || GLOBALS.has(name) || PIN_NAMES.has(name) || program.tested.has(name)) return replacement;
@@ -184,10 +189,12 @@ export function mendStatic(path: NodePath<t.MemberExpression>, program: Program)
   const isProbe =
     path.parentPath.isLogicalExpression() ||
     path.key === "test" ||
+    isComparedWithNothing(path.parentPath.isAssignmentExpression() ? path.parentPath : path) ||
     path.parentPath.isUnaryExpression({ operator: "!" });
-  const isGuarded = path.findParent(
-    (parent) => parent.isConditional() && someNode(parent.node.test, (node) => t.isNodesEquivalent(node, path.node)),
-  );
+  const isGuarded = path.findParent((parent) => {
+    const test = parent.isConditional() ? parent.node.test : parent.isLogicalExpression() && parent.node.left;
+    return test && someNode(test, (node) => t.isNodesEquivalent(node, path.node));
+  });
   return isProbe || isGuarded ? undefined : lacking(path, name);
 }
 
@@ -241,6 +248,11 @@ export function mendGlobalCall(
             `It has ${Object.keys(LIBRARIES).join(", ")}. Use import for a file or an npm package.`,
           )
         : undefined;
+    case "Promise":
+      return callHelper("promised", first);
+    case "Date":
+      if (args.length === 1 && program.of(first).only(Kind.DATE)) args[0] = t.callExpression(dot(first, "getTime"), []);
+      return undefined;
     case "DataView":
       return args.length === 2 ? callHelper("dataView", ...args) : undefined;
     case "Number":
@@ -263,25 +275,6 @@ export function mendGlobalCall(
       );
       return undefined;
     default:
-      return mendTimer(path, name, program);
+      return TIMERS.test(name) && clearsTimers(program) ? mendTimer(node, name) : undefined;
   }
-}
-
-const clearers = new WeakMap<Program, boolean>();
-
-/** A program that clears timers gets ids that are never reused. */
-function mendTimer(
-  path: NodePath<t.CallExpression | t.NewExpression>,
-  name: string,
-  program: Program,
-): t.Expression | undefined {
-  if (!/^(set|clear|change)(Timeout|Interval)$/.test(name)) return undefined;
-  const isClearing = (node: t.Node): boolean =>
-    t.isCallExpression(node) &&
-    node.arguments.length > 0 &&
-    /^clear(Timeout|Interval)$/.test(program.flow.globalOf(node.callee) ?? "");
-  if (!clearers.has(program)) clearers.set(program, someNode(program.file, isClearing));
-  if (!clearers.get(program)) return undefined;
-  if (name.startsWith("set")) return callHelper("timerId", { ...path.node });
-  return callHelper(name === "changeInterval" ? "changeTimer" : "clearTimer", ...path.node.arguments);
 }

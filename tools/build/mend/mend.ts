@@ -128,6 +128,10 @@ export function mend(file: t.File): ReadonlySet<string> {
   if (someNode(file, t.isForXStatement)) visit(file, loops(program));
   if ([...named].some((node) => t.isFunction(node))) visit(file, nameFunctions(named));
   if (program.needsStandardErrors) file.program.body.unshift(t.expressionStatement(helper("standardErrors")));
+  if (program.needsPlainConstructor) {
+    const target = dot(dot(t.identifier("Object"), "prototype"), "constructor");
+    file.program.body.unshift(t.expressionStatement(assign(target, t.identifier("Object"))));
+  }
   if (someNode(file, (node) => t.isTryStatement(node) && Boolean(node.finalizer))) visit(file, LOWER_FINALLY);
   if (someNode(file, t.isLabeledStatement)) visit(file, LOWER_LABELS);
   return new Set(program.flow.accessors.keys());

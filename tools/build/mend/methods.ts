@@ -47,6 +47,8 @@ const ADDED: Readonly<Record<string, Mend>> = {
   toExponential: [NUMBER, "toExponential"],
   toPrecision: [NUMBER, "toPrecision"],
   finally: [PROMISE, "lastly"],
+  // It has this one, but there it rejects a promise that is already fulfilled.
+  catch: [PROMISE, "caught"],
 };
 
 const isOneCharacter = (node: t.Node): boolean => t.isStringLiteral(node) && node.value.length === 1;
@@ -57,14 +59,16 @@ function needsReplace({ args: [pattern, replacement], program }: Call): boolean 
   return !isPlainText || !isOneCharacter(pattern);
 }
 
-/** Espruino compares typed arrays by their contents, and takes no negative start. */
+/** Espruino compares typed arrays by their contents, may find a NaN, and takes no negative start. */
 function needsSearch({ self, args: [value, start], program }: Call): boolean {
   const isOdd =
     program.of(self).may(TYPED) && !program.of(value).only(Kind.INTEGER | UNKNOWN) && !program.of(value).only(UNKNOWN);
-  return program.of(value).may(TYPED | BUFFER) || isOdd || Number(constantOf(start)) < 0;
+  const isMisjudged = program.of(value).may(TYPED | BUFFER) || t.isIdentifier(value, { name: "NaN" });
+  return isMisjudged || isOdd || Number(constantOf(start)) < 0;
 }
 
 function needsStableSort({ self, args, program }: Call): boolean {
+  if (program.of(self).only(TYPED)) return isKeyed(args[0]);
   return (args.length > 0 && !program.flow.elementsOf(program.of(self)).only(NUMBER)) || isKeyed(args[0]);
 }
 
@@ -91,7 +95,7 @@ const CORRECTED: Readonly<Record<string, Mend>> = {
     ({ path }) =>
       path.findParent((parent) => parent.isTryStatement() || parent.isFunction())?.isTryStatement() ?? false,
   ],
-  sort: [ARRAY | UNKNOWN, "sort", needsStableSort],
+  sort: [LIST | UNKNOWN, "sort", needsStableSort],
   forEach: [
     ARRAY,
     "forEach",
@@ -120,7 +124,7 @@ const CORRECTED: Readonly<Record<string, Mend>> = {
 
 const BOARD_METHODS = new Set(Object.values(METHODS).flatMap((names) => [...names]));
 const TAKING_INDEXES = words("slice splice substr substring subarray");
-const HELPER_METHODS = words("get set add has delete clear next return throw encode a d f");
+const HELPER_METHODS = words("get set add has delete clear next return throw encode decode a d f");
 
 function apply({ self, args, program }: Call, name: string, [, replacement]: Mend): t.Expression {
   const value = program.of(self);
@@ -152,6 +156,14 @@ function mendApply({ self, args: [receiver, list], program }: Call): t.Expressio
   return name === "push" && program.of(self.object).only(ARRAY)
     ? callHelper("applyInParts", self, receiver, list, helper("latter"))
     : undefined;
+}
+
+/** Espruino's concat takes named properties for elements. */
+function withoutNames(list: t.Expression, program: Program): t.Expression {
+  const value = program.of(list);
+  return value.may(ARRAY) && [...value.things].some(({ hasNames }) => hasNames)
+    ? callHelper("elementsOnly", list)
+    : list;
 }
 
 const EMPTY: Readonly<Record<string, () => t.Expression>> = {
@@ -186,6 +198,14 @@ export function mendMethod(path: NodePath<t.CallExpression>, program: Program): 
   const { self, args } = call;
   const value = program.of(self);
   if (name === "apply") return mendApply(call);
+  if (name === "concat") {
+    callee.object = withoutNames(self, program);
+    path.node.arguments = args.map((arg) => withoutNames(arg, program));
+  }
+  // On a promise that is already fulfilled, a `then` with nothing to call rejects.
+  if (name === "then" && args.length > 1 && program.of(args[0]).only(OTHER))
+    args[0] = t.logicalExpression("??", args[0], helper("identity"));
+  if (name === "sort" && args.length === 0 && value.may(TYPED)) return apply(call, name, [TYPED, "sortTyped"]);
   if (TAKING_INDEXES.has(name) && !program.flow.defines(name)) {
     // As an index, Espruino takes Infinity for 0.
     for (const [at, arg] of args.entries())

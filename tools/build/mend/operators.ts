@@ -13,6 +13,12 @@ const { STRING, ARRAY, TYPED, BUFFER, OBJECT, DATE, UNKNOWN } = Kind;
 /** Every object has these on the device. */
 const EVENT_METHODS = words("on emit clone addListener prependListener removeListener removeAllListeners");
 const NUMERIC_OPERATORS = words("- * / % & | ^ << >> >>>");
+const KEEPING_NAN: Readonly<Record<string, string>> = {
+  "+": "sum",
+  "-": "difference",
+  "*": "product",
+  "/": "quotient",
+};
 
 const not = (node: t.Expression): t.Expression => t.unaryExpression("!", node);
 const isUndefined = (node: t.Node): boolean =>
@@ -62,6 +68,8 @@ function mendEquality({ operator, left, right }: t.BinaryExpression, program: Pr
 export function mendBinary({ node }: NodePath<t.BinaryExpression>, program: Program): t.Expression | undefined {
   const { operator, right } = node;
   const left = node.left as t.Expression;
+  const careful = program.testedForNaN.has(node) && KEEPING_NAN[operator];
+  if (careful) return callHelper(careful, asNumber(left, program), asNumber(right, program));
   if (operator === "+") return mendSum(node, program);
   if (/^[!=]=/.test(operator)) return mendEquality(node, program);
   if (operator === "instanceof" && program.flow.globalOf(right) === "Error") program.needsStandardErrors = true;
@@ -88,7 +96,30 @@ export function mendUnary(path: NodePath<t.UnaryExpression>, program: Program): 
 /** Whether the code shows that it expects this read to miss at times. */
 function expectsMiss(path: NodePath): boolean {
   const { parent, key } = path;
-  if (t.isLogicalExpression(parent)) return key === "left" && parent.operator !== "&&";
+  return t.isLogicalExpression(parent) ? key === "left" && parent.operator !== "&&" : isComparedWithNothing(path);
+}
+
+/** Whether it is `i - 1` or the like in a loop that takes it below 0, with no test of `i` on the way there. */
+function goesNegative(index: NodePath): boolean {
+  const [least] = boundsOf(index);
+  if (!(least < 0 && least > -Infinity) || !index.isBinaryExpression({ operator: "-" })) return false;
+  const { left } = index.node;
+  const isTest = (node: t.Node): boolean =>
+    Boolean(
+      t.isConditional(node)
+        ? t.isNodesEquivalent(node.test, left)
+        : t.isLogicalExpression(node) && t.isNodesEquivalent(node.left, left),
+    ) ||
+    (t.isBinaryExpression(node) &&
+      /^([<>]=?|[!=]==?)$/.test(node.operator) &&
+      t.isNodesEquivalent(node.left, left) &&
+      t.isNumericLiteral(node.right));
+  const loop = index.findParent((path) => path.isLoop());
+  return Boolean(loop?.isLoop() && !someNode(loop.node.body, isTest));
+}
+
+/** Whether it stands in `== null`, `!== undefined` or the like. */
+export function isComparedWithNothing({ parent }: NodePath): boolean {
   return (
     t.isBinaryExpression(parent) &&
     /^[!=]=/.test(parent.operator) &&
@@ -106,6 +137,8 @@ export function mendRead(path: NodePath<t.MemberExpression>, program: Program): 
   const [value, name] = [program.of(object), propertyName(path.node)];
   if (isWritten(path) || path.key === "callee") return undefined;
   if (name === "name" && value.may(Kind.ERROR | UNKNOWN)) program.needsStandardErrors = true;
+  if (name === "constructor" && !t.isThisExpression(object) && program.could(object, OBJECT))
+    program.needsPlainConstructor = true;
   if (name === "BYTES_PER_ELEMENT") return callHelper("bytesPerElement", object);
   if (name !== undefined)
     return EVENT_METHODS.has(name) && value.may(OBJECT) && path.key !== "object"
@@ -114,7 +147,8 @@ export function mendRead(path: NodePath<t.MemberExpression>, program: Program): 
   if (value.may(OBJECT) && program.of(property).may(STRING)) return callHelper("lookup", object, property);
   if (!value.may(STRING | TYPED) || (t.isNumericLiteral(property) && !isOddIndex(property))) return undefined;
   const isDifference = t.isBinaryExpression(property, { operator: "-" }) && value.only(STRING);
-  const mayMiss = (isDifference || expectsMiss(path)) && !(boundsOf(path.get("property") as NodePath)[0] >= 0);
+  const index = path.get("property") as NodePath;
+  const mayMiss = isDifference || expectsMiss(path) ? !(boundsOf(index)[0] >= 0) : goesNegative(index);
   return isOddIndex(property) || mayMiss ? callHelper("element", object, property) : undefined;
 }
 
@@ -157,9 +191,14 @@ export function mendAssignment(path: NodePath<t.AssignmentExpression>, program: 
       operator === "=" ? right : t.binaryExpression(operator.slice(0, -1) as "+", t.cloneNode(left), right);
     return callHelper("setLength", object, length);
   }
-  if (!left.computed || operator !== "=") return undefined;
-  if (value.only(TYPED | Kind.CLAMPED) && value.may(Kind.CLAMPED) && program.of(right).may(Kind.FRACTION))
-    node.right = callHelper("clamp", right);
+  if (!left.computed) return undefined;
+  const isRounded = value.only(TYPED | Kind.CLAMPED) && value.may(Kind.CLAMPED) && program.of(node).may(Kind.FRACTION);
+  if (isRounded && (operator === "=" || isSimple(left))) {
+    const exact =
+      operator === "=" ? right : t.binaryExpression(operator.slice(0, -1) as "+", t.cloneNode(left), node.right);
+    Object.assign(node, { operator: "=", right: callHelper("clamp", exact) });
+  }
+  if (operator !== "=") return undefined;
   return value.may(TYPED) && isOddIndex(key) ? callHelper("setElement", object, key, node.right) : undefined;
 }
 

@@ -2,6 +2,7 @@ import { type NodePath, types as t } from "@babel/core";
 import { propertyName, someNode } from "../babel.ts";
 import { Effects } from "../flow/effects.ts";
 import { Flow } from "../flow/flow.ts";
+import { arithmeticTestedForNaN } from "../flow/not-a-number.ts";
 import { Kind, type Value } from "../flow/value.ts";
 
 /** What the mends know about the program as a whole. */
@@ -17,8 +18,12 @@ export class Program {
   readonly readsPatterns: boolean;
   /** Names that it tests with `typeof`, and so expects to be absent at times. */
   readonly tested = new Set<string>();
+  /** Arithmetic whose result it tests for NaN. */
+  readonly testedForNaN: ReadonlySet<t.Node>;
   /** Set by a mend that needs errors to have names and a common prototype. */
   needsStandardErrors = false;
+  /** Set where it reads the `constructor` of what may be a plain object. */
+  needsPlainConstructor = false;
 
   constructor(readonly file: t.File) {
     this.flow = new Flow(file);
@@ -32,6 +37,7 @@ export class Program {
         /^(source|flags|global)$/.test(propertyName(node) ?? "") &&
         this.of(node.object).may(Kind.REGEXP),
     );
+    this.testedForNaN = arithmeticTestedForNaN(file, this.flow);
     this.hasTry = someNode(file, t.isTryStatement);
     t.traverseFast(file, (node) => {
       if (!t.isUnaryExpression(node, { operator: "typeof" })) return;

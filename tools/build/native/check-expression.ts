@@ -84,6 +84,7 @@ export class ExpressionChecker {
       case "SequenceExpression":
         return node.expressions.map((each) => this.effect(each)).reduce(sequence);
       case "AssignmentExpression":
+        if (t.isArrayPattern(node.left)) return this.swap(node, node.left.elements, bare(node.right));
         return this.assignment(node, node.left, node.operator.slice(0, -1), () => this.value(node.right));
       case "UpdateExpression":
         return this.assignment(node, node.argument, node.operator[0], () => this.constant(node, 1), !node.prefix);
@@ -207,6 +208,17 @@ export class ExpressionChecker {
     return givesOld ? sequence(stored, old()) : stored;
   }
 
+  /** `[a, b] = [b, a]`: all the values are found before the first is assigned. */
+  private swap(node: t.Node, targets: (t.Node | null)[], list: t.Node): Expression {
+    if (!t.isArrayExpression(list) || list.elements.length !== targets.length || targets.length === 0) {
+      return this.refuse(node, "Destructuring of anything but a list of as many values");
+    }
+    const present = (item: t.Node | null): t.Node => item ?? this.refuse(node, "A gap in a list");
+    const values = list.elements.map((item) => this.saved(this.value(present(item))));
+    const writes = targets.map((target, i) => this.assignment(node, present(target), "", values[i][1]));
+    return { ...[...values.map(([save]) => save), ...writes].reduce(sequence), type: "void" };
+  }
+
   private call(node: t.CallExpression): Expression {
     const { callee: name, arguments: given } = node;
     const math = mathName(name);
@@ -217,6 +229,12 @@ export class ExpressionChecker {
     }
     const declaration = this.scope.declaration(name);
     if (!declaration?.value || !isNative(bare(declaration.value))) {
+      if (t.isMemberExpression(name) && /^(fill|set|copyWithin|indexOf|forEach)$/.test(memberName(name) ?? "")) {
+        this.module.fail(
+          node,
+          `A native function cannot call ${memberName(name)}(). Write a loop, or call it in the caller.`,
+        );
+      }
       const which = t.isIdentifier(name) ? name.name : "this";
       this.module.fail(node, `A native function can only call others that start with "native", and ${which} does not.`);
     }

@@ -49,10 +49,24 @@ function givesNothing(node: Expression): boolean {
   return node.kind === "sequence" ? givesNothing(node.value) : node.type === "void";
 }
 
+/** The names that are used within indexes, and nowhere else. */
+function namesOfIndexes(body: t.Node): Set<string> {
+  const [inside, outside] = [new Set<string>(), new Set<string>()];
+  t.traverse(body, (node, ancestors) => {
+    if (!t.isIdentifier(node) || ancestors.at(-1)?.key === "id") return;
+    const isInIndex = ancestors.some(
+      (outer) => outer.key === "property" && t.isMemberExpression(outer.node, { computed: true }),
+    );
+    (isInIndex ? inside : outside).add(node.name);
+  });
+  return new Set([...inside].filter((name) => !outside.has(name)));
+}
+
 class FunctionChecker {
   private readonly scope: Scope;
   private readonly expressions: ExpressionChecker;
   private readonly exits: Exit[] = [];
+  private indexes: ReadonlySet<string> = new Set();
   private result: Type | "void" | undefined;
 
   constructor(private readonly module: Module) {
@@ -71,6 +85,7 @@ class FunctionChecker {
       if (!t.isVariableDeclaration(inner, { kind: "var" })) return;
       for (const each of Object.keys(t.getBindingIdentifiers(inner))) this.scope.hoist(each);
     });
+    this.indexes = namesOfIndexes(node.body);
     const body = this.statement(node.body);
     const at = this.module.place(node);
     return { name, at, parameters, body, captured: [...this.scope.captured], result: this.result ?? "void" };
@@ -168,7 +183,9 @@ class FunctionChecker {
       this.scope.declare({ kind: "known", name, value: known });
       return NOTHING;
     }
-    const value = init && this.expressions.value(init);
+    const isIndex = kind === "const" && this.indexes.has(name);
+    const value =
+      init && (isIndex ? this.expressions.counting(() => this.expressions.value(init)) : this.expressions.value(init));
     const variable =
       kind === "var"
         ? this.scope.variable(id)

@@ -1,6 +1,15 @@
 // What each name means inside a native function.
 import * as t from "@babel/types";
-import { elementMadeBy, isOnlyRead, type Locals, lengthMadeBy, listOf, tableOf, typeName } from "./constants.ts";
+import {
+  elementMadeBy,
+  isOnlyRead,
+  type Locals,
+  lengthMadeBy,
+  listOf,
+  memberName,
+  tableOf,
+  typeName,
+} from "./constants.ts";
 import { bare, type Declaration, type Module } from "./module.ts";
 import { type ArrayVariable, ELEMENTS, type Variable } from "./tree.ts";
 
@@ -94,7 +103,7 @@ export class Scope {
       if (table && (declaration.module === this.module || isOnlyRead(name, this.module))) {
         return { kind: "array", name, element: table.element, length: table.values.length, table: table.values };
       }
-      const element = elementMadeBy(value) ?? ELEMENTS.get(typeName(declaration.annotation) ?? "");
+      const element = elementMadeBy(sourceOf(value)) ?? ELEMENTS.get(typeName(declaration.annotation) ?? "");
       const length = elementMadeBy(value) && lengthMadeBy(value, declaration.module);
       if (element) return { kind: "array", name, element, length };
       if (listOf(value, declaration.module)) {
@@ -106,7 +115,14 @@ export class Scope {
     }
     return this.module.fail(
       node,
-      `${name} is neither a list of 32-bit constants nor a const with a type such as Uint8Array. Pass it as a parameter.`,
+      `${name} is neither a list of 32-bit constants nor a const with a type such as Uint8Array. Write its type, or pass it as a parameter.`,
     );
   }
+}
+
+/** The array at the start of a chain such as `new Uint8Array(256).map(...)`, whose type the result has too. */
+function sourceOf(node: t.Node): t.Node {
+  if (!t.isCallExpression(node) || !t.isMemberExpression(node.callee)) return node;
+  const keepsType = /^(map|fill|slice|subarray|reverse|sort)$/.test(memberName(node.callee) ?? "");
+  return keepsType ? sourceOf(bare(node.callee.object)) : node;
 }

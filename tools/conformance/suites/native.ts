@@ -36,6 +36,15 @@ const PORTABLE = {
     const x = new Int16Array(10).fill(-2), y = new Uint32Array(5);
     console.log(many(0xf0000000, x, true, -1, y, 4, 9), many(1, x, false, -1, y, 0, 0), y.join());
     console.log(same(987654321), same(0xffffffff), same(-2147483648), nothing());`,
+  tables: `const GAMMA = new Uint8Array(256).map((_, i) => (i * i) >> 8).reverse();
+    function plot(frame: Uint8Array, width: number, x: number, y: number) {
+      "native";
+      const at = (y * width + x) * 2;
+      [frame[at], frame[at + 1]] = [GAMMA[frame[at + 1]], frame[at]];
+    }
+    const frame = Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8);
+    plot(frame, 2, 1, 1);
+    console.log(frame.join());`,
   flatness: `function fill(words: Int32Array, bytes: Uint8Array) {
       "native";
       for (let i = 0; i < words.length; i++) { words[i] = i + 1; bytes[4 * i + 1] = bytes[4 * i] * 2; }

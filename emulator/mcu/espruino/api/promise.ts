@@ -1,3 +1,4 @@
+import { differs } from "../../language/difference.ts";
 import { CALL } from "../costs.ts";
 import { HELD } from "../heap.ts";
 import type { Interpreter } from "../interpreter.ts";
@@ -35,7 +36,9 @@ export function installPromise(js: Interpreter): void {
       executor.call(settler.promise, resolver(settler, true, settleSoon), resolver(settler, false, settleSoon));
     } catch (error) {
       settleSoon(settler, false, js.caught(error));
+      return settler.promise;
     }
+    if (executor.length === 0) differs("it frees a promise that nothing can settle. Build the code with pinlight.");
     return settler.promise;
   });
   const isPromise = (value: unknown): value is DevicePromise =>

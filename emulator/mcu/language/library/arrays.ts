@@ -83,6 +83,8 @@ export const LIST_METHODS: Methods<ArrayLike<unknown>> = {
   join: (self, [separator = ","]) => joinText(self, toText(separator)),
   indexOf(self, [value, from]) {
     const start = toIndex(from) ?? 0;
+    if (Number.isNaN(value) && Array.isArray(self) && self.includes(value))
+      differs("indexOf() finds a NaN if it is the very same one. Use findIndex().");
     return start < 0 ? differs("indexOf() does not count from the end. Add the length.") : search(self, value, start);
   },
   includes(self, [value, from], native) {
@@ -120,6 +122,8 @@ const ARRAY_ONLY: Methods<unknown[]> = {
   concat(self, args, native) {
     if (args.includes(undefined)) differs("concat() stops at an argument that is undefined. Wrap it as [undefined].");
     for (const list of [self, ...args]) refuseHoles(list, "concat");
+    if ([self, ...args].some((list) => Array.isArray(list) && Object.keys(list).length > list.length))
+      differs("concat() takes named properties, such as a match's index, for elements. Pass a slice().");
     return native.apply(self, args);
   },
   sort: renumbering((self, [compare], native) => {

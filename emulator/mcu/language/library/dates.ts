@@ -18,11 +18,24 @@ function parse(value: unknown): number {
   return checked(Date.parse(text.length > 10 && !text.endsWith("Z") ? `${text}Z` : text));
 }
 
+const CLOCK_SETTERS = ["setHours", "setMinutes", "setSeconds", "setMilliseconds"];
+const CLOCK_UNITS = [3_600_000, 60_000, 1000, 1];
+const DAY = 86_400_000;
+
+/** Espruino adds up the time of day in 32 bits. `fields` start at the unit `first`. */
+function checkClock(fields: unknown[], first: number): void {
+  const span = CLOCK_UNITS.slice(first).reduce((sum, unit, at) => sum + unit * Math.abs(toIndex(fields[at]) ?? 0), DAY);
+  if (span >= 2 ** 31) differs("a time of day that reaches 23 days overflows. Add milliseconds with setTime().");
+}
+
 /** The board's time zone is UTC. */
 function inUtc(name: string): Method<Date> {
   const method = Date.prototype[name.replace(/^([gs]et)(?!UTC|Time)/, "$1UTC") as "getTime"] as Callable;
   if (!name.startsWith("set")) return (self) => method.call(self);
-  return (self, args) => checked(method.apply(self, args.map(name === "setTime" ? toNumber : toIndex)) as number);
+  return (self, args) => {
+    if (CLOCK_SETTERS.includes(name)) checkClock(args, CLOCK_SETTERS.indexOf(name));
+    return checked(method.apply(self, args.map(name === "setTime" ? toNumber : toIndex)) as number);
+  };
 }
 
 export const DATE_METHODS: Methods<Date> = {
@@ -37,6 +50,9 @@ export function installDate(world: World, now: () => number): void {
   const { Date: Native } = world.native;
   const create = (...args: unknown[]): Date => {
     if (args.length === 0) return new Native(now());
+    if (args.length > 1 && toNumber(args[0]) < 100)
+      differs("it does not add 1900 to a year below 100. Write the whole year.");
+    checkClock(args.slice(3), 0);
     if (args.length > 1) return new Native(checked(Date.UTC(...(args.map(toIndex) as [number, number]))));
     return new Native(typeof args[0] === "number" ? checked(args[0]) : parse(args[0]));
   };

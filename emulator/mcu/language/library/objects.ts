@@ -17,6 +17,9 @@ export const OBJECT_METHODS: Methods<unknown> = {
   hasOwnProperty: (self: unknown, [name]: unknown[]) => hasOwn(self, toText(name)),
 };
 
+/** The `this` of each function that firmware has bound. */
+export const boundReceivers = new WeakMap<Callable, unknown>();
+
 export const FUNCTION_METHODS: Methods<Callable> = {
   call: (self, [receiver, ...args]) => Reflect.apply(self, receiver, args),
   apply(self, [receiver, args = []], _, world) {
@@ -29,7 +32,11 @@ export const FUNCTION_METHODS: Methods<Callable> = {
   bind(self, args, native) {
     if (args.includes(undefined, 1))
       differs("bind() does not bind an argument that is undefined. Use an arrow function.");
-    return native.apply(self, args);
+    if (boundReceivers.has(self) && boundReceivers.get(self) !== args[0])
+      differs("bind() replaces the `this` of a function that is already bound. Use an arrow function.");
+    const bound = native.apply(self, args) as Callable;
+    boundReceivers.set(bound, args[0]);
+    return bound;
   },
 };
 
