@@ -34,7 +34,8 @@ function wordAt(bytes: Uint8Array, at: number): number {
 /** Compaction moves a file by whole words, so a record may be at any of them. */
 function findMagic(file: Uint8Array, from: number): number {
   "native";
-  for (let at = from; at < file.length - HEADER - CRC_BYTES; at += 4) if (wordAt(file, at) === MAGIC) return at;
+  const end = file.length - HEADER - CRC_BYTES;
+  for (let at = from; at < end; at += 4) if (file[at] === (MAGIC & 0xff) && wordAt(file, at) === MAGIC) return at;
   return -1;
 }
 
