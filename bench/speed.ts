@@ -86,7 +86,6 @@ function measureProcesses(): number {
   try {
     const [empty, frames] = [join(folder, "empty.ts"), join(folder, "frames.bin")];
     writeFileSync(empty, "");
-    writeFileSync(frames, stream(600));
     const boot = [CLI, "run", "--for", "250ms"];
     processSeconds(boot, 1);
     const [bare, booted] = [processSeconds([empty], 15), processSeconds(boot, 15)];
@@ -94,7 +93,8 @@ function measureProcesses(): number {
       `cached build and boot: ${(booted / bare).toFixed(1)} times an empty Bun start (${(1000 * bare).toFixed(0)} ms)`,
     );
     const speeds = [60, 600].map((seconds) => {
-      const speed = seconds / processSeconds([CLI, "run", "--uart", frames, "--for", `${seconds}s`], 3);
+      writeFileSync(frames, stream(seconds));
+      const speed = seconds / processSeconds([CLI, "run", "--uart", frames, "--for", `${seconds}s`], 5);
       console.log(`whole process, ${seconds} s emulated: ${speed.toFixed(0)} times real time`);
       return speed;
     });
