@@ -20,6 +20,14 @@ function checkIndex(object: unknown, key: string): void {
   differs(`[${key}] on a string, number or typed array throws instead of being ignored. Check the index first.`);
 }
 
+/** Espruino turns an object into text for a key, and then does not take that text for the integer that it spells. */
+function nameOf(key: unknown): string {
+  const name = toText(key);
+  if (isReference(key) && /^-?\d+$/.test(name))
+    differs(`an object that reads "${name}" is another key than ${name}. Write String(key).`);
+  return name;
+}
+
 /** The state of a property before the right side of an assignment to it runs. */
 type Slot = [exists: boolean, renumberings: number | undefined];
 
@@ -60,7 +68,9 @@ export function createAccess(world: World) {
       const value = (object as unknown[])[key];
       if (value !== undefined) return value;
     }
-    const name = toText(key);
+    const name = nameOf(key);
+    if (isTyped(object) && object.length === 0 && object.BYTES_PER_ELEMENT > 1 && isIntegerKey(name))
+      differs(`[${name}] of an empty typed array is 0 if its elements are wider than a byte. Check the length first.`);
     const value = member(object, name);
     if (value === undefined) checkIndex(object, name);
     return value;
@@ -83,7 +93,7 @@ export function createAccess(world: World) {
       object[key as number] = typeof value === "number" && (value | 0) === value ? value : toElement(object, value);
       return object[key as number];
     }
-    const name = toText(key);
+    const name = nameOf(key);
     const fields = target(object, name);
     if (name === "length" && Array.isArray(fields)) differs("an array's length cannot be set. Use splice().");
     if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= MAX_LENGTH)
@@ -132,7 +142,7 @@ export function createAccess(world: World) {
     },
     /** False also when there was nothing to delete. */
     remove(object: unknown, key: unknown): boolean {
-      const name = toText(key);
+      const name = nameOf(key);
       checkIndex(of(object, name), name);
       if (!isReference(object) || isBytes(object) || !Object.hasOwn(object as Fields, name)) return false;
       forgetKey(object as Fields, name);
@@ -140,7 +150,7 @@ export function createAccess(world: World) {
     },
     has(key: unknown, object: unknown): boolean {
       if (!isReference(unwrap(object))) differs("`in` does not always throw for a primitive. Check the value first.");
-      const name = toText(key);
+      const name = nameOf(key);
       if (!ENGINE_NAMES.has(name) || Object.getOwnPropertyDescriptor(object, name)?.enumerable)
         return name in (object as Fields);
       return readMember(object, name) !== undefined;

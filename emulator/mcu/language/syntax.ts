@@ -132,6 +132,11 @@ function faultOf(node: ES.Node, source: string): string | undefined {
       return node.callee.type === "MemberExpression" && source[spanOf(node.callee).end] === ")"
         ? "a method in parentheses loses its this"
         : undefined;
+    case "MemberExpression":
+      return node.property.type === "SequenceExpression" &&
+        !/\(\s*$/.test(source.slice(spanOf(node.object).end, spanOf(node.property).start))
+        ? "a comma in an index needs parentheses"
+        : undefined;
     case "NewExpression":
       return /^new\s+new\b/.test(source.slice(start, start + 16)) ? "new cannot be nested" : undefined;
     case "UnaryExpression": {

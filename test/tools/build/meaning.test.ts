@@ -120,6 +120,45 @@ describe("keeps the meaning of", () => {
       "a call that V8 alone has, behind a test",
       'class A extends Error{constructor(m){super(m);Object.setPrototypeOf(this,A.prototype);this.name=this.constructor.name;Error.captureStackTrace?.(this,A);if(Error.captureStackTrace)Error.captureStackTrace(this,A)}};console.log(String(new A("q")))',
     ],
+    ["a string that a later call appends to", 'let s="a".repeat(2);function t(){s+="b";return s};console.log(t(),t())'],
+    [
+      "a string that is chosen, then appended to",
+      'let s="a".repeat(2);function t(){s+="b";return s};console.log((s||"x")+t());console.log((s?s:"")+t());console.log(t()===t())',
+    ],
+    ["two appends in one sum", 'let s="a".repeat(2);console.log((s+="c")+(s+="d"))'],
+    [
+      "a getter's string that is appended to",
+      'class B{t="";add(x){this.t+=x;return this}get text(){return this.t}};const b=new B;b.add("a");console.log(b.text,b.add("b").text,b.text+b.add("c").text)',
+    ],
+    [
+      "a result that its own index appends to",
+      'let s="a".repeat(2);const get=()=>s;function t(){s+="b";return 2};console.log(get()[t()]);console.log(get().charAt(t()+1),new Error(get(),{cause:t()}).message)',
+    ],
+    [
+      "a string that a getter appends to",
+      'let s="a".repeat(2);const o={get v(){s+="b";return 1}};console.log(s+o.v);console.log(s,o.v)',
+    ],
+    [
+      "a constructor's string that is appended to",
+      'let s="a".repeat(2);function t(){s+="b";return 1};console.log(new Array(s,t() as any).join())',
+    ],
+    [
+      "a switch on a getter after other code",
+      "let n=0;const o={get v(){return ++n}};const f=x=>x+x;console.log(f(o.v),n);const a=[o.v];console.log(a[0],a[0],n);switch(o.v){case 0:case 9:break;default:console.log(n)}",
+    ],
+    [
+      "an accessor under a computed name",
+      'const o:any={};let n=1;for(const k of ["a"])Object.defineProperty(o,k,{get(){return n},set(v){n=v&3}});console.log(o.a=7,++o.a,o["a"],n)',
+    ],
+    ["a comma in an index", "const u=new Uint8Array(2),a=[7,8,9];let n=0;console.log(a[u[0]=1],a[(n++,n+1)])"],
+    [
+      "an empty part of a typed array",
+      "const u=new Int16Array([4,5]);for(const n of [0,1])console.log(u.subarray(0,n)[0],u.slice(0,n).at(0),u.filter(x=>n)[1])",
+    ],
+    [
+      "a date with an offset",
+      'for(const z of ["+02:00","-05:30","-00:30",".123+14:00"])console.log(Date.parse("2024-03-01T10:00:00"+z))',
+    ],
     ["a for-of whose array shrinks", "const a = [1, 2, 3, 4]; for (const v of a) { console.log(v); a.shift() }"],
   ])("%s", (_, source) => expectStandard(source));
 });
@@ -135,6 +174,9 @@ test.each([
   ["new (function () {}.bind(null))()", /bound function/],
   ["new Date(0).setHours(1000)", /23 days/],
   ["new Date(2024, 0, 1, 0, 0, 3e6)", /23 days/],
+  ["print([7, 8][0, 1])", /comma in an index/],
+  ["print(new Uint16Array(0)[0])", /empty typed array/],
+  ["print([7, 8][[1]])", /another key/],
   ["new Date(99, 0)", /year below 100/],
 ])("the emulator stops at %s, unbuilt", async (code, reason) => {
   expect((await emulator(code, 1)).error).toMatch(reason);

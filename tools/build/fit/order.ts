@@ -1,6 +1,7 @@
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { assign, isValueUsed, propertyName, someNode, temporary } from "../babel.ts";
 import { boundsOf } from "../flow/bounds.ts";
+import { COMPUTED_NAME } from "../flow/built-ins.ts";
 import { Kind } from "../flow/value.ts";
 import type { Program } from "../mend/site.ts";
 
@@ -26,9 +27,14 @@ function held(path: NodePath, node: t.Expression, steps: t.Expression[]): t.Expr
   return variable();
 }
 
+function mayBeAccessor(member: t.MemberExpression, accessors: ReadonlySet<string>): boolean {
+  const name = propertyName(member);
+  return name === undefined ? accessors.size > 0 : accessors.has(name) || accessors.has(COMPUTED_NAME);
+}
+
 /** The value of an assignment is read back from the property, and these may not keep what they were given. */
 function isReadBack(target: t.MemberExpression, program: Program, accessors: ReadonlySet<string>): boolean {
-  return accessors.has(propertyName(target) ?? "") || (target.computed && program.could(target.object, Kind.TYPED));
+  return mayBeAccessor(target, accessors) || (target.computed && program.could(target.object, Kind.TYPED));
 }
 
 function mendAssignment(
@@ -77,14 +83,42 @@ function mendUpdate(
   return t.binaryExpression(operator[0] as "+", t.updateExpression(operator, argument), t.numericLiteral(1));
 }
 
-/** Holds `node` in a variable if it is a string that the code after it appends to. */
-function protect(path: NodePath, node: t.Expression, later: t.Node[], program: Program): t.Expression {
-  const isAtRisk =
-    program.could(node, Kind.STRING) && later.some((code) => isBusy(code) && program.effects.changes(code, node));
-  return isAtRisk ? assign(temporary(path)(), node) : node;
+/** Whether it may give the very string that some variable or property holds, without naming that place. */
+function isBorrowed(node: t.Expression, accessors: ReadonlySet<string>): boolean {
+  return t.isMemberExpression(node)
+    ? mayBeAccessor(node, accessors)
+    : /^(Call|Assignment|Logical|Conditional|Sequence)Expression$/.test(node.type);
 }
 
 export function evaluationOrder(program: Program, accessors: ReadonlySet<string>): Visitor {
+  const { effects } = program;
+  const isGetter = (node: t.Node): boolean =>
+    t.isMemberExpression(node) && !node.computed && mayBeAccessor(node, accessors);
+
+  function mayAppendTo(node: t.Expression, code: t.Node): boolean {
+    const isPlace = t.isIdentifier(node) || t.isMemberExpression(node);
+    const isUnnamed = isBorrowed(node, accessors);
+    // What a getter changes cannot be told once it is minified.
+    if ((isPlace || isUnnamed) && effects.hasAppends && someNode(code, isGetter)) return true;
+    return isBusy(code) && (effects.changes(code, node) || (isUnnamed && effects.appends(code)));
+  }
+
+  /** Holds `node` in a variable if it is a string that the code after it appends to. */
+  function protect(path: NodePath, node: t.Expression, later: t.Node[]): t.Expression {
+    const isAtRisk =
+      (program.could(node, Kind.STRING) || isGetter(node)) && later.some((code) => mayAppendTo(node, code));
+    return isAtRisk ? assign(temporary(path)(), node) : node;
+  }
+
+  function protectCall(path: NodePath<t.CallExpression | t.NewExpression>): void {
+    const { callee } = path.node;
+    const args = path.node.arguments as t.Expression[];
+    // Only a built-in holds its arguments without counting them as in use.
+    if (program.of(callee).things.size > 0) return;
+    path.node.arguments = args.map((arg, at) => protect(path, arg, args.slice(at + 1)));
+    if (t.isMemberExpression(callee)) callee.object = protect(path, callee.object as t.Expression, args);
+  }
+
   return {
     AssignmentExpression: { exit: (path) => program.swap(path, mendAssignment(path, program, accessors)) },
     UpdateExpression: { exit: (path) => program.swap(path, mendUpdate(path, program, accessors)) },
@@ -92,24 +126,18 @@ export function evaluationOrder(program: Program, accessors: ReadonlySet<string>
       exit(path) {
         const { node } = path;
         if (isShift(node.operator)) node.right = masked(path.get("right"));
-        else node.left = protect(path, node.left as t.Expression, [node.right], program);
+        else node.left = protect(path, node.left as t.Expression, [node.right]);
       },
     },
-    CallExpression: {
-      exit(path) {
-        const { callee } = path.node;
-        const args = path.node.arguments as t.Expression[];
-        // Only a built-in holds its arguments without counting them as in use.
-        if (program.of(callee).things.size > 0) return;
-        path.node.arguments = args.map((arg, at) => protect(path, arg, args.slice(at + 1), program));
-        if (t.isMemberExpression(callee)) callee.object = protect(path, callee.object as t.Expression, args, program);
-      },
-    },
+    CallExpression: { exit: protectCall },
+    NewExpression: { exit: protectCall },
     MemberExpression: {
       exit(path) {
         const { object, property, computed } = path.node;
-        if (computed && isBusy(property) && program.effects.changes(property, object))
+        if (computed && isBusy(property) && effects.changes(property, object))
           path.node.object = assign(temporary(path)(), object as t.Expression);
+        else if (computed && !t.isMemberExpression(object) && program.of(object).may(Kind.STRING))
+          path.node.object = protect(path, object as t.Expression, [property]);
         // A getter runs only when something takes its value.
         if (!isValueUsed(path)) program.swap(path, t.unaryExpression("!", { ...path.node }));
       },

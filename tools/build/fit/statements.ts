@@ -24,7 +24,7 @@ function fitSwitch(path: NodePath<t.SwitchStatement>, hasGetters: boolean): void
     );
     node.discriminant = t.sequenceExpression([assign(subject(), node.discriminant), choice]);
     node.cases = cases.map(({ consequent }, at) => t.switchCase(t.numericLiteral(at), consequent));
-  } else if (hasGetters && t.isMemberExpression(node.discriminant))
+  } else if (hasGetters && /^(Member|Sequence|Logical|Conditional|Assignment)Expression$/.test(node.discriminant.type))
     node.discriminant = assign(temporary(path)(), node.discriminant);
 }
 

@@ -77,6 +77,7 @@ function respell(node: t.Node, parent: t.Node, field: string): t.Node {
   if (t.isIdentifier(node) && isKey && !isLexable(node.name)) return t.stringLiteral(node.name);
   if (t.isMemberExpression(node) && t.isIdentifier(node.property) && !node.computed && !isLexable(node.property.name))
     bracket(node);
+  if (t.isMemberExpression(node) && t.isSequenceExpression(node.property)) node.property = parenthesised(node.property);
   if (t.isBinaryExpression(node, { operator: "/" }) && invitesPattern(node.left))
     node.left = parenthesised(node.left as t.Expression);
   if (t.isAssignmentExpression(node, { operator: "/=" }) && invitesPattern(node.left))

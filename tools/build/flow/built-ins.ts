@@ -6,6 +6,9 @@ import { ERROR_CLASSES } from "../lower/classes.ts";
 import type { Flow } from "./flow.ts";
 import { Kind, LIST, NUMBER, Value } from "./value.ts";
 
+/** Stands for the name of a property that is defined under a computed key. */
+export const COMPUTED_NAME = "\xff*";
+
 // How values pass through the built-ins, and through the helpers that lowering calls.
 
 const { INTEGER, FRACTION, INEXACT, STRING, ARRAY, TYPED, OBJECT, ITERABLE, PROMISE, OTHER, UNKNOWN } = Kind;
@@ -187,10 +190,11 @@ function callGlobal(flow: Flow, node: t.CallExpression, name: string, args: Valu
       return flow.container(node, OBJECT, []);
     case "Object.defineProperty": {
       const [, key, descriptor] = node.arguments;
-      if (!t.isStringLiteral(key) || !t.isObjectExpression(descriptor)) return first;
+      if (!t.isObjectExpression(descriptor)) return first;
+      const property = t.isStringLiteral(key) ? key.value : COMPUTED_NAME;
       for (const { key: field, value } of descriptor.properties as t.ObjectProperty[]) {
-        if (t.isIdentifier(field, { name: "value" })) flow.field(key.value).add(flow.of(value));
-        else if (flow.of(value).may(Kind.FUNCTION)) flow.defineAccessor(node, key.value, flow.of(value));
+        if (t.isIdentifier(field, { name: "value" })) flow.field(property).add(flow.of(value));
+        else if (flow.of(value).may(Kind.FUNCTION)) flow.defineAccessor(node, property, flow.of(value));
       }
       return first;
     }

@@ -12,7 +12,18 @@ interface Summary {
 export class Effects {
   private readonly summaries = new Map<t.Node, Summary>();
 
-  constructor(private readonly flow: Flow) {}
+  /** The variables and properties in which `+=` may lengthen a string. */
+  private readonly appended: Target[] = [];
+
+  constructor(
+    file: t.File,
+    private readonly flow: Flow,
+  ) {
+    t.traverseFast(file, (node) => {
+      if (t.isAssignmentExpression(node, { operator: "+=" }) && flow.of(node).may(Kind.STRING))
+        this.appended.push(...(flow.writes.get(node) ?? []));
+    });
+  }
 
   private summarise(root: t.Node, summary: Summary = { writes: new Set(), callees: new Set() }): Summary {
     for (const target of this.flow.writes.get(root) ?? []) summary.writes.add(target);
@@ -58,6 +69,15 @@ export class Effects {
         ? [...object.things, ...(object.may(Kind.TYPED) ? ["[]"] : [])]
         : [name, ...(object.may(Kind.OBJECT) ? object.things : [])],
     );
+  }
+
+  get hasAppends(): boolean {
+    return this.appended.length > 0;
+  }
+
+  /** Whether running `code` may append to a string that was there before. */
+  appends(code: t.Node): boolean {
+    return this.hasAppends && this.reaches(this.summarise(code), this.appended);
   }
 
   /** Whether calling `callback` may change the elements of `list`. */

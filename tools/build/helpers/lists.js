@@ -8,9 +8,15 @@ export function position(index, length, otherwise) {
   return index < 0 ? Math.max(0, length + trunc(index)) : Math.min(trunc(index) || 0, length);
 }
 
-/** Espruino throws for an index of a string or typed array that is negative or has a fraction. */
+/**
+ * Espruino throws for an index of a string or typed array that is negative or has a fraction,
+ * and finds zeros in an empty array of wide elements.
+ */
 export function element(list, index) {
-  return typeof index === "number" && (index < 0 || index % 1) && !Array.isArray(list) && isIndexed(list)
+  return typeof index === "number" &&
+    (index < 0 || index % 1 || !list.length) &&
+    !Array.isArray(list) &&
+    isIndexed(list)
     ? undefined
     : list[index];
 }
@@ -22,7 +28,7 @@ export function setElement(list, index, value) {
 
 export function at(list, index) {
   const place = index < 0 ? list.length + trunc(index) : trunc(index) || 0;
-  return place < 0 ? undefined : list[place];
+  return place < 0 || !list.length ? undefined : list[place];
 }
 
 /** `===` compares typed arrays by their contents, and other objects by their valueOf. */

@@ -198,6 +198,10 @@ export function mendMethod(path: NodePath<t.CallExpression>, program: Program): 
   const { self, args } = call;
   const value = program.of(self);
   if (name === "apply") return mendApply(call);
+  // The board's time zone is UTC.
+  const local = name.replace(/^setUTC/, "set");
+  if (local !== name && METHODS.Date.has(local) && !program.flow.defines(name))
+    return t.callExpression(dot(self, local), args);
   if (name === "concat") {
     callee.object = withoutNames(self, program);
     path.node.arguments = args.map((arg) => withoutNames(arg, program));

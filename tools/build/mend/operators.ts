@@ -3,7 +3,7 @@ import { words } from "../../../emulator/mcu/language/builtins.ts";
 import { isSimple, isValueUsed, isWritten, propertyName, someNode } from "../babel.ts";
 import { boundsOf } from "../flow/bounds.ts";
 import { Kind, LIST, NUMBER } from "../flow/value.ts";
-import { callHelper } from "../helper-library.ts";
+import { callHelper, helperName } from "../helper-library.ts";
 import { constantOf } from "../lower/constants.ts";
 import { refuse } from "../refusal.ts";
 import type { Program } from "./site.ts";
@@ -12,6 +12,7 @@ const { STRING, ARRAY, TYPED, BUFFER, OBJECT, DATE, UNKNOWN } = Kind;
 
 /** Every object has these on the device. */
 const EVENT_METHODS = words("on emit clone addListener prependListener removeListener removeAllListeners");
+const CUTTING = words("slice subarray filter sort sortTyped toSorted");
 const NUMERIC_OPERATORS = words("- * / % & | ^ << >> >>>");
 const KEEPING_NAN: Readonly<Record<string, string>> = {
   "+": "sum",
@@ -118,6 +119,19 @@ function goesNegative(index: NodePath): boolean {
   return Boolean(loop?.isLoop() && !someNode(loop.node.body, isTest));
 }
 
+/** Whether it is all that a function does, as in `return this.stack[this.top - 1]`, which misses while that is empty. */
+function isPeek({ node, parentPath }: NodePath<t.MemberExpression>): boolean {
+  const body = parentPath.parentPath;
+  return (
+    t.isBinaryExpression(node.property, { operator: "-" }) &&
+    t.isMemberExpression(node.property.left) &&
+    t.isNumericLiteral(node.property.right) &&
+    parentPath.isReturnStatement() &&
+    parentPath.key === 0 &&
+    Boolean(body?.parentPath?.isFunction())
+  );
+}
+
 /** Whether it stands in `== null`, `!== undefined` or the like. */
 export function isComparedWithNothing({ parent }: NodePath): boolean {
   return (
@@ -145,10 +159,15 @@ export function mendRead(path: NodePath<t.MemberExpression>, program: Program): 
       ? callHelper("lookup", object, t.stringLiteral(name))
       : undefined;
   if (value.may(OBJECT) && program.of(property).may(STRING)) return callHelper("lookup", object, property);
+  // A part that was just cut from a typed array may be empty.
+  const maker =
+    t.isCallExpression(object) &&
+    (helperName(object.callee) ?? (t.isMemberExpression(object.callee) && propertyName(object.callee)));
+  if (value.may(TYPED) && maker && CUTTING.has(maker)) return callHelper("element", object, property);
   if (!value.may(STRING | TYPED) || (t.isNumericLiteral(property) && !isOddIndex(property))) return undefined;
   const isDifference = t.isBinaryExpression(property, { operator: "-" }) && value.only(STRING);
   const index = path.get("property") as NodePath;
-  const mayMiss = isDifference || expectsMiss(path) ? !(boundsOf(index)[0] >= 0) : goesNegative(index);
+  const mayMiss = isDifference || expectsMiss(path) || isPeek(path) ? !(boundsOf(index)[0] >= 0) : goesNegative(index);
   return isOddIndex(property) || mayMiss ? callHelper("element", object, property) : undefined;
 }
 

@@ -27,7 +27,7 @@ export class Program {
 
   constructor(readonly file: t.File) {
     this.flow = new Flow(file);
-    this.effects = new Effects(this.flow);
+    this.effects = new Effects(file, this.flow);
     this.hasIterables = this.flow.anywhere(Kind.ITERABLE) || this.flow.defines("\xffi");
     this.hasValueOf = this.flow.anywhere(Kind.DATE) || this.flow.defines("valueOf");
     this.readsPatterns = someNode(

@@ -13,9 +13,9 @@ function checked(time: number): number {
 
 function parse(value: unknown): number {
   const text = toText(value);
-  const isIso = /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d{3})?Z?)?$/.test(text);
+  const isIso = /^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d{3})?(Z|[+-]\d\d:\d\d)?)?$/.test(text);
   if (!isIso) differs(`it reads the date "${text}" otherwise. Use the form 2025-12-31T23:59:59Z.`);
-  return checked(Date.parse(text.length > 10 && !text.endsWith("Z") ? `${text}Z` : text));
+  return checked(Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text));
 }
 
 const CLOCK_SETTERS = ["setHours", "setMinutes", "setSeconds", "setMilliseconds"];
