@@ -204,7 +204,8 @@ export function mendAssignment(path: NodePath<t.AssignmentExpression>, program: 
       "Espruino cannot freeze an object, so this assignment would go through. Remove it, or the Object.freeze.",
     );
   }
-  if (hasBusyGetter(left, program) && isSimple(object)) return throughSetter(left, operator.slice(0, -1), node.right);
+  if (hasBusyGetter(left, program) && isSimple(object))
+    return throughSetter(left, node.operator.slice(0, -1), node.right);
   if (propertyName(left) === "length" && program.could(object, ARRAY) && (operator === "=" || isSimple(object))) {
     const length =
       operator === "=" ? right : t.binaryExpression(operator.slice(0, -1) as "+", t.cloneNode(left), right);
