@@ -2,7 +2,10 @@ import type { Leds } from "./board/board.ts";
 import type { Light, Tlc5903Chain } from "./chips/tlc5903/tlc5903.ts";
 import type { Circuit } from "./core/circuit.ts";
 import type { Picture } from "./core/picture.ts";
+import { MS } from "./core/time.ts";
 
+/** About as long as the eye blends light over. */
+export const USUAL_EXPOSURE = 20 * MS;
 /** Blanking up to this share of the time is taken as part of full brightness; more of it dims the picture. */
 const USUAL_BLANKING = 0.1;
 

@@ -4,6 +4,11 @@ import type { Net } from "./core/net.ts";
 import { format8N1, type UartFormat, UartReceiver, UartTransmitter } from "./core/uart.ts";
 import { FLOATING, STEADY } from "./core/waveform.ts";
 
+/** How long `count` bytes take on the wire, in 8N1. */
+export function wireTime(count: number, baud: number): number {
+  return Math.ceil((count * 10e9) / baud);
+}
+
 /** The far end of the module's field port: a serial adapter, or an RS-485 bus where the board has a DE pin. */
 export class FieldPort {
   private readonly format: UartFormat;
@@ -29,7 +34,7 @@ export class FieldPort {
 
   /** How long `count` bytes take on the wire. */
   duration(count: number): number {
-    return Math.ceil((count * 10e9) / this.format.baud);
+    return wireTime(count, this.format.baud);
   }
 
   /** Sends a copy of `bytes` to the module, after whatever is still waiting. */

@@ -1,5 +1,6 @@
 import type { BoardFile, LedsFile } from "../../boards/board-file.ts";
 import { TFP74X3_ROMS } from "../chips/tfp74x3-roms.ts";
+import { fullMilliamps, MILLIAMP_RANGE } from "../chips/tlc5903/current.ts";
 import type { Bit } from "../core/waveform.ts";
 import type { Board, Leds } from "./board.ts";
 import { invalidField } from "./invalid-field.ts";
@@ -66,9 +67,8 @@ function resolvePulls(file: BoardFile, pins: Record<string, number>): Record<str
 
 function resolveLeds(file: LedsFile): Leds {
   const { chips, irefOhms, layout, outputs = 16, scanLines = 1 } = file;
-  // SLLS383, equation 1 and figure 4. In the 8-output mode two outputs are tied.
-  const milliamps = ((38 * 1240) / irefOhms) * (16 / outputs);
-  const [least, most] = outputs === 16 ? [5, 80] : [10, 120];
+  const milliamps = fullMilliamps(irefOhms) * (16 / outputs);
+  const [least, most] = MILLIAMP_RANGE[outputs];
   if (milliamps < least || milliamps > most) {
     const allowed = `a TLC5903 with ${outputs} outputs takes ${least} to ${most} mA (SLLS383)`;
     throw invalidField("leds.irefOhms", `${irefOhms} ohm sets ${milliamps.toFixed(1)} mA, but ${allowed}.`);

@@ -4,17 +4,14 @@ import type { Circuit } from "../../emulator/core/circuit.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Net } from "../../emulator/core/net.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
-import { formatTime, MS } from "../../emulator/core/time.ts";
+import { formatTime } from "../../emulator/core/time.ts";
 import { traceNets } from "../../emulator/core/vcd-writer.ts";
-import { type Exposure, lightPicture } from "../../emulator/exposure.ts";
+import { type Exposure, lightPicture, USUAL_EXPOSURE } from "../../emulator/exposure.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
 import { fileError } from "../files/read.ts";
 import { writeOutput } from "../files/write.ts";
 import type { Script } from "./stimuli.ts";
 import { parseWindow } from "./window.ts";
-
-/** About as long as the eye blends light over. */
-const EXPOSURE = 20 * MS;
 
 /** Ends an output once the run is over. */
 export type Finish = () => void | Promise<void>;
@@ -84,7 +81,7 @@ export function recordPng(simulation: Simulation, script: Script, path: string, 
   const { leds } = board;
   if (!leds) throw new InputError(`Board ${board.name} has no LEDs to take a picture of.`);
   let exposure: Exposure | undefined;
-  circuit.clock.at(script.duration - EXPOSURE, () => {
+  circuit.clock.at(script.duration - USUAL_EXPOSURE, () => {
     exposure = simulation.expose();
   });
   return async () => {

@@ -3,6 +3,7 @@ import type { Board } from "../../emulator/board/board.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
 import { formatTime, MS, parseTime, SECOND } from "../../emulator/core/time.ts";
+import { wireTime } from "../../emulator/field-port.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
 import { readInput } from "../files/read.ts";
 
@@ -48,7 +49,7 @@ export async function readScript(
   options: { uart?: string[]; show?: string; for?: number },
   board: Board,
 ): Promise<Script> {
-  const wireTime = ({ bytes }: Transfer): number => Math.ceil((bytes.length * 10 * SECOND) / board.field.baud);
+  const timeToSend = ({ bytes }: Transfer): number => wireTime(bytes.length, board.field.baud);
   const transfers: Transfer[] = (options.uart ?? []).map(splitTime).map(([path, at]) => ({
     path,
     bytes: readInput(path, "UART data", MAX_UART_BYTES),
@@ -58,9 +59,9 @@ export async function readScript(
   const limit = options.for ?? Number.POSITIVE_INFINITY;
   const warnings: string[] = [];
   if (show) {
-    const latest = limit - wireTime(show) - SETTLING;
+    const latest = limit - timeToSend(show) - SETTLING;
     if (latest < 0) {
-      throw new InputError(`The picture takes ${formatTime(wireTime(show))} to send. Give a --for of 1s or more.`);
+      throw new InputError(`The picture takes ${formatTime(timeToSend(show))} to send. Give a --for of 1s or more.`);
     }
     if (show.at === undefined && latest < USUAL_START) {
       warnings.push(
@@ -73,7 +74,7 @@ export async function readScript(
   let end = 0;
   for (const transfer of timed) {
     const start = Math.max(end, transfer.at);
-    end = start + wireTime(transfer);
+    end = start + timeToSend(transfer);
     if (end <= limit) continue;
     const span = `${formatTime(start)} to ${formatTime(end)}`;
     warnings.push(`${transfer.path} needs the time from ${span}, but the run ends at ${formatTime(limit)}.`);

@@ -6,7 +6,7 @@ import type { Net } from "../../emulator/core/net.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
 import { formatTime, MS } from "../../emulator/core/time.ts";
 import type { Bit, FLOATING } from "../../emulator/core/waveform.ts";
-import { lightPicture } from "../../emulator/exposure.ts";
+import { lightPicture, USUAL_EXPOSURE } from "../../emulator/exposure.ts";
 import type { FirmwareError } from "../../emulator/mcu/mcu.ts";
 import { type Report, readable, reportOn } from "../../emulator/report.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
@@ -24,9 +24,6 @@ export interface Latch {
   /** From OUT0 of the first chip, or one for each chip. Null where nothing had been shifted in. */
   readonly values: (number | null)[];
 }
-
-/** About as long as the eye blends light over. */
-const EXPOSURE = 20 * MS;
 
 const bytesOf = (data: ArrayLike<number> | string): Uint8Array =>
   typeof data === "string" ? new TextEncoder().encode(data) : Uint8Array.from(data);
@@ -176,14 +173,14 @@ export class TestBoard {
   }
 
   /** Runs for `exposure`, and gives the light of each byte of a frame: 0 is dark, 1 is 255 at full brightness. */
-  light(exposure: Time = EXPOSURE): number[] {
+  light(exposure: Time = USUAL_EXPOSURE): number[] {
     const camera = this.simulation.expose();
     this.run(exposure);
     return Array.from(camera.close());
   }
 
   /** Runs for `exposure`, and gives that light as a picture with a pixel for each LED. */
-  picture(exposure: Time = EXPOSURE): Picture {
+  picture(exposure: Time = USUAL_EXPOSURE): Picture {
     return lightPicture(this.needLeds().layout, Float64Array.from(this.light(exposure)));
   }
 

@@ -1,6 +1,7 @@
 import type { Chip, Circuit } from "../../core/circuit.ts";
 import type { Net } from "../../core/net.ts";
 import type { Bit } from "../../core/waveform.ts";
+import { fullMilliamps, MILLIAMP_RANGE } from "./current.ts";
 import { DataPort } from "./data-port.ts";
 import { Display, type LatchEvent } from "./display.ts";
 import { Outputs } from "./outputs.ts";
@@ -49,7 +50,6 @@ const gsclkStages = new WeakMap<Net, number>();
 /** A cascade of TLC5903 LED drivers (SLLS383) that share their control lines. */
 export class Tlc5903Chain implements Chip {
   readonly name: string;
-  /** The current at full brightness: 38 times that through the IREF resistor at 1.24 V. */
   readonly fullMilliamps: number;
   private readonly rules: Rules;
   private readonly outputs: Outputs;
@@ -66,7 +66,7 @@ export class Tlc5903Chain implements Chip {
     const { clock } = circuit;
     const { names, isConnected = () => true } = options;
     this.name = names[0];
-    this.fullMilliamps = (38 * 1240) / options.irefOhms;
+    this.fullMilliamps = fullMilliamps(options.irefOhms);
     this.rules = new Rules(circuit, names, options.resolution ?? 0);
     this.outputs = new Outputs(names.length, 1 << (pins.ROW?.length ?? 0), this.fullMilliamps, isConnected);
     this.display = new Display(clock, pins, this.rules, this.outputs, (before) => this.catchUp(before, false));
@@ -79,7 +79,7 @@ export class Tlc5903Chain implements Chip {
     this.display.onLatch = (event) => {
       for (const listener of this.latchListeners) listener(event);
     };
-    this.checkCurrent(pins.MODE.level === 0 ? 2 : 1);
+    this.checkCurrent(pins.MODE.level === 0 ? 8 : 16);
     this.wireOutputs(pins);
   }
 
@@ -155,9 +155,9 @@ export class Tlc5903Chain implements Chip {
     this.display.catchUp(until, inclusive);
   }
 
-  private checkCurrent(tied: number): void {
-    const measured = this.fullMilliamps * tied;
-    const [least, most] = tied === 1 ? [5, 80] : [10, 120];
+  private checkCurrent(outputs: 8 | 16): void {
+    const measured = this.fullMilliamps * (16 / outputs);
+    const [least, most] = MILLIAMP_RANGE[outputs];
     if (measured >= least && measured <= most) return;
     const message = `IREF sets ${measured.toFixed(1)} mA; the TLC5903 takes ${least} to ${most} mA in this mode`;
     const figures = { measured, limit: measured < least ? least : most, unit: "mA" };

@@ -1,7 +1,7 @@
 // E.nativeCall, and the built-ins that give data an address or move it.
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { Region } from "../address-space.ts";
-import { hex } from "../rp2040/peripheral.ts";
+import { CYCLE, hex } from "../rp2040/peripheral.ts";
 import { Code } from "../thumb/code.ts";
 import { Core } from "../thumb/core.ts";
 import { CALL, DATA } from "./costs.ts";
@@ -10,7 +10,6 @@ import { BLOCK_SIZE, HELD, TOTAL_BLOCKS } from "./heap.ts";
 import type { Interpreter } from "./interpreter.ts";
 import { bytesOf, type Callable, isArrayBuffer, textOf, toBytes, toFloat, toInteger } from "./values.ts";
 
-const NS_PER_CYCLE = 8;
 const MOST_ARGUMENTS = 4;
 const TYPES = ["void", "bool", "int", "float", "double", "Pin", "JsVar"];
 /** Flat strings that no native function holds are forgotten beyond this many. */
@@ -102,7 +101,7 @@ export function installNative(js: Interpreter): void {
       find: (address) => memory.find(address),
       read: (address, size) => hardware.read(address, size),
       write: (address, value, size) => hardware.write(address, value, size),
-      spend: (cycles) => cpu.spend(cycles * NS_PER_CYCLE),
+      spend: (cycles) => cpu.spend(cycles * CYCLE),
       settle: () => hardware.settle(),
     });
     packArguments(types, values);

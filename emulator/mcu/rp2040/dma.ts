@@ -1,7 +1,7 @@
 import type { Alarm, Clock } from "../../core/clock.ts";
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import type { AddressSpace } from "../address-space.ts";
-import { CYCLE, field, type Peripheral, unknownRegister } from "./peripheral.ts";
+import { CYCLE, field, type Peripheral, SIO_BASE, unknownRegister } from "./peripheral.ts";
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -33,7 +33,6 @@ const SIZE_AND_STEPS = 0x3c;
 const SHAPE = 0x3fc;
 const BUSY = 1 << 24;
 const UNPACED = 0x3f;
-const SIO_BASE = 0xd0000000;
 const CHANNELS = 12;
 const INTR = 0x400;
 const MULTI_CHAN_TRIGGER = 0x430;

@@ -3,6 +3,7 @@ import { NotModelled } from "../../core/errors.ts";
 /** One period of the 125 MHz system clock, in nanoseconds. */
 export const CYCLE = 8;
 export const SYSTEM_HZ = 125e6;
+export const SIO_BASE = 0xd0000000;
 
 /** A block of 32-bit registers. An offset that it lacks is an error, never a silent no-op. */
 export interface Peripheral {

@@ -4,7 +4,7 @@ import type { Net } from "../../core/net.ts";
 import type { AddressSpace, Region } from "../address-space.ts";
 import { type AccessSize, type Bus, Dma } from "./dma.ts";
 import { FUNCTION, Gpio } from "./gpio.ts";
-import { field, hex, type Peripheral, unknownRegister } from "./peripheral.ts";
+import { field, hex, type Peripheral, SIO_BASE, unknownRegister } from "./peripheral.ts";
 import { PIO_BASES, Pio } from "./pio.ts";
 import { Pwm } from "./pwm.ts";
 import { UART, UART_BASES, Uart } from "./uart.ts";
@@ -13,7 +13,6 @@ const RESETS_BASE = 0x4000c000;
 /** Bits of the RESETS registers. */
 export const RESET_BIT = { DMA: 2, IO_BANK0: 5, PADS_BANK0: 8, PIO0: 10, PWM: 14, UART0: 22 } as const;
 const ALL_BLOCKS = 0x1ffffff;
-const SIO_BASE = 0xd0000000;
 const FIRST_PERIPHERAL = 0x40000000;
 const SRAM = { START: 0x20000000, END: 0x20042000 } as const;
 const [VBUS_PIN, LED_PIN] = [24, 25];
