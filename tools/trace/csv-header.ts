@@ -32,8 +32,23 @@ export function looksLikeCsv(start: string): boolean {
   return /^[;#] *CSV generated|^META |^"?[-+]?\d\S*[,;\t] *"?[-\d]/im.test(start);
 }
 
+/** Without the empty fields that a spreadsheet leaves at the end. */
 export function splitRow(line: string, delimiter: string): string[] {
-  return line.split(delimiter).map((field) => field.trim().replace(/^"(.*)"$/, "$1"));
+  const fields = line.split(delimiter).map((field) => field.trim().replace(/^"(.*)"$/, "$1"));
+  while (fields.at(-1) === "") fields.pop();
+  return fields;
+}
+
+const delimiterOf = (line: string): string => ["\t", ";"].find((candidate) => line.includes(candidate)) ?? ",";
+
+/** The row below the labels is one whatever it holds, so that a fault in it is named and not passed over. */
+function isFirstSample(line: string, lineBefore = ""): boolean {
+  if (DATA_ROW.test(line)) return true;
+  const fields = splitRow(line, delimiterOf(line));
+  const above = splitRow(lineBefore, delimiterOf(line));
+  return (
+    fields.length > 1 && above.length === fields.length && TIME_LABEL.test(above[0]) && !TIME_LABEL.test(fields[0])
+  );
 }
 
 function samplePeriod(tokens: Tokenizer, sampleRate: number | undefined): number {
@@ -54,10 +69,10 @@ export function readCsvHeader(tokens: Tokenizer, givenRate: number | undefined):
   const lines: string[] = [];
   for (;;) {
     if (!tokens.advanceLine() || lines.length > MAX_HEADER_LINES) throw tokens.fault("the CSV file has no samples.");
-    if (DATA_ROW.test(tokens.text)) break;
+    if (isFirstSample(tokens.text, lines.at(-1))) break;
     lines.push(tokens.text);
   }
-  const delimiter = ["\t", ";"].find((candidate) => tokens.text.includes(candidate)) ?? ",";
+  const delimiter = delimiterOf(tokens.text);
   const columns = splitRow(tokens.text, delimiter).length;
   const fileRate = statedRate(lines.join("\n"));
   const sampleRate = givenRate ?? fileRate;
@@ -70,7 +85,8 @@ export function readCsvHeader(tokens: Tokenizer, givenRate: number | undefined):
   const labelled = labels.slice(Number(hasTime));
   const count = columns - Number(hasTime);
   // By default sigrok labels each column with its unit, "logic", and names the channels in a comment.
-  const choices = [labelled, splitRow(listed ?? "", ",")];
+  const channels = splitRow(listed ?? "", ",");
+  const choices = [labelled, [...channels, ...labelled.slice(channels.length)]];
   const names = choices.find((some) => some.length === count && some.every((name) => !/^(logic|)$/i.test(name)));
   if (!hasTime) samplePeriod(tokens, sampleRate);
   return {

@@ -72,6 +72,7 @@ export class CsvReader implements Capture {
   private readRow(): Change[] {
     const { tokens, levels, header } = this;
     const fields = splitRow(tokens.text, header.delimiter);
+    if (fields.length === 0) return [];
     if (header.timeUnit === undefined) {
       this.countSample();
       this.lastRow = Buffer.from(tokens.bytes.subarray(tokens.start, tokens.end));

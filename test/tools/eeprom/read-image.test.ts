@@ -50,6 +50,7 @@ const TEXTS = {
   ),
   "a table with only a ruler": `${RULER}\n${LOW}\n${HIGH}`,
   "a table of registers": `register,value\n${CELLS.map((cell, at) => `0x${at.toString(16)},0x${cell}`).join("\n")}`,
+  "a table that names its registers": CELLS.map((cell, at) => `0x${at.toString(16)},0x${cell},some name`).join("\n"),
   "a table that counts in decimal": CELLS.map((cell, at) => `${at}\t${cell}`).join("\n"),
   "two bytes a line": CELLS.join("").replaceAll(/(..)(..)/g, "$1 $2\n"),
   "rows of eight": [0, 8, 16, 24]
@@ -124,6 +125,12 @@ const DUMPERS = [
   "od -A x -t x2z",
   "xxd -e",
   "xxd -g4",
+  "xxd -c8 -g1",
+  "od -t x1 -w8",
+  "od -x --endian=big",
+  "od -An -v -x",
+  "od -An -v -t x4",
+  "hexdump -x",
 ];
 
 test.for(DUMPERS)("reads what %s prints", (line, { skip }) => {
@@ -170,10 +177,16 @@ test("hexdump's star repeats a row", () => {
 
 test.each([
   ["", "it is empty"],
+  ["0000000 100252 000003 007412 011423 013671 000406 000000 160600", "line 1 is not in hex"],
+  ["0000000 170 128   3   0  10  15  19  19 185  23   6   1   0   0 128 225", "line 1 is not in hex"],
+  [` ${LOW}\n ${HIGH}\n${" ff".repeat(16)}\n*`, "line 4 stands for rows that were left out"],
   [`20 ${LOW}\n30 ${HIGH}`, "each row has 17 values"],
   [`${LOW} 4c\n${HIGH} 84`, "each row has 17 values"],
   [`0 ${LOW}\n10 ${HIGH} 77 78\n20 ${HIGH}`, "the columns are not clear"],
   [CELLS.map((cell, at) => `${at} ${cell} ${cell}`).join("\n"), "the columns are not clear"],
+  [`${RULER}\n${LOW}\n10 ${HIGH}`, "not equally long"],
+  [`${RULER.split(" ").reverse().join(" ")}\n${LOW}\n${HIGH}`, "numbers the columns from the right"],
+  [CELLS.map((cell, at) => `${cell},${at}`).join("\n"), "the rows end with labels"],
   [`${RULER}\n${HIGH}\n${LOW}`, "line 1 may number the columns"],
   ["00: 01020304 05060708 090a0b0c 0d0e0f00\n10: 01020304 05060708 090a0b0c 0d0e0f00", "in which order"],
   [TEXTS["S-records"].replace("E148", "E149"), "line 2 has a wrong checksum"],

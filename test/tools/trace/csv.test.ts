@@ -48,6 +48,7 @@ test.each([
   ],
   ["with tabs and quotes", TEXT.replaceAll(/[^,\n]+/g, '"$&"').replaceAll(",", "\t")],
   ["with a title, a BOM and CRLF", `\uFEFFBench 2, 3 May\n\n${TEXT}\n`.replaceAll("\n", "\r\n")],
+  ["with a spreadsheet's empty column and rows", `${TEXT.replaceAll("\n", ",\n")},,,\n,,,\n`],
   ["as UTF-16", Buffer.from(`\uFEFF${TEXT}`, "utf16le")],
 ])("Saleae's CSV %s has the edges of the VCD file", (_, text) => {
   expect(EXPECTED.edges).toHaveLength(48);
@@ -58,8 +59,9 @@ describe.skipIf(lacks("sigrok-cli", !spawnSync("sigrok-cli", ["-V"]).error))("si
   const exported = (format) =>
     spawnSync("sigrok-cli", ["-I", "vcd", "-i", VCD, "-O", format], { encoding: "utf8" }).stdout;
 
-  test.each(["csv", "csv:label=channel", "csv:label=off"])("from -O %s has them too", (format) => {
-    expect(read(exported(format))).toEqual(EXPECTED);
+  test.each(["csv", "csv:label=channel", "csv:label=off", "csv:trigger=true"])("from -O %s has them too", (format) => {
+    const { start, edges } = read(exported(format));
+    expect({ start: start.slice(0, 2), edges }).toEqual(EXPECTED);
   });
 
   test("needs a rate where it has lost its comments", () => {
@@ -74,6 +76,8 @@ test.each([
   [TEXT.replace("0.000010000,0,0", "0.000010000,0,3.29"), 'line 4: SDA is "3.29", not 0 or 1'],
   [TEXT.replace("0.000010000", "0.000005000"), "line 4: the time 0.000005000 is not later"],
   [TEXT.replace("0.000010000", "soon"), 'line 4: "soon" is not a time'],
+  [TEXT.replace("0.000000000", "#N/A"), 'line 2: "#N/A" is not a time'],
+  [TEXT.replace("SDA", "SDA,Remarks").replaceAll(/,[01]$/gm, "$&,idle"), 'line 2: Remarks is "idle", not 0 or 1'],
 ])("names the line of a fault: %#", (text, message) => {
   expect(() => read(text)).toThrow(message);
 });

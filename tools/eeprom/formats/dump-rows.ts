@@ -2,7 +2,12 @@
 import { BYTES_PER_ROW, type Cells, cellsOfDigits } from "./cells.ts";
 
 const BYTE_CELL = /^(?:[0-9a-f]{2}|xx)$/i;
+const GROUP = /^(?:[0-9a-f]{2}|xx)*$/i;
 const WORDS_PER_ROW = 8;
+/** A row of `hexdump -x`, which has no column of characters. */
+const WIDELY_SPACED_WORDS = /^(?: {4}[0-9a-f]{4})+\s*$/i;
+/** The first that leaves only hex digits counts. Two spaces among single bytes may be just the middle of the row. */
+const GAPS_BEFORE_CHARACTERS = [/\s{3,}|(?<=\w{4})\s{2}/, /\s{2}/];
 
 export interface DumpRow {
   /** In the order in which they are written. */
@@ -51,16 +56,16 @@ function readRowWithBlanks(body: string): Cells | undefined {
   const padded = body.padEnd(3 * BYTES_PER_ROW);
   const columns = /^(?: (?:[0-9a-f]{2}|xx| {2})){16}/i.exec(padded)?.[0];
   if (!columns) return undefined;
-  return cellsOfDigits(columns.replaceAll(/ (..)/g, (_, cell: string) => cell.replace("  ", "xx")));
+  return cellsOfDigits(columns.trimEnd().replaceAll(/ (..)/g, (_, cell: string) => cell.replace("  ", "xx")));
 }
 
 /** A short row, or one whose bytes are in groups, as xxd, od and plain hexdump print them. */
 function readGroupedRow(body: string): DumpRow | undefined {
   const withoutMarks = body.replace(/[|>].*/, "").replaceAll(/0x|,/gi, "");
-  // A wider gap comes before the column of characters.
-  const [digits] = withoutMarks.trim().split(/\s{3,}|(?<=\w{4})\s{2}/);
-  const texts = digits.split(/\s+/);
-  if (!texts.every((group) => /^(?:[0-9a-f]{2}|xx)*$/i.test(group))) return undefined;
+  const gaps = WIDELY_SPACED_WORDS.test(body) ? [/$/] : GAPS_BEFORE_CHARACTERS;
+  const readings = gaps.map((gap) => withoutMarks.trim().split(gap)[0].split(/\s+/));
+  const texts = readings.find((groups) => groups.every((group) => GROUP.test(group)));
+  if (!texts) return undefined;
   const groups = texts.map(cellsOfDigits);
   return {
     cells: groups.flat(),

@@ -5,12 +5,12 @@ import { type DumpRow, readByteRow, readWordRow } from "./dump-rows.ts";
 
 /** Enough of a row to tell that a text is a dump: an offset, and a byte after it. */
 const ROW_START =
-  /^\s*(?:(?:0x)?[0-9a-f]{2,8}:\s+(?:0x[0-9a-f]|[0-9a-fx]{2})|(?:0{6,16}|\+0+) {1,3}(?:[0-9a-f]{2}){1,8}\s)/i;
+  /^\s*(?:(?:0x)?[0-9a-f]{2,8}:\s+(?:0x[0-9a-f]|[0-9a-fx]{2})|(?:0{6,16}|\+0+) {1,4}(?:[0-9a-f]{2}){1,8}\s)/i;
 
 /** The offset of i2cdump and xxd ends in a colon, and that of ddcutil starts with a plus. */
 const COLON_OFFSET = /(?:0x)?([0-9a-f]{1,8}):|\+([0-9a-f]{2,8})/.source;
 /** That of hexdump, od and Format-Hex is known by its leading zeros. Their last row may be only that. */
-const BARE_OFFSET = /((?:0{8})?000[0-9a-f]{3,5})(?= {1,3}(?:[0-9a-f]{2}){1,8}(?:\s|$)|\s*$)/.source;
+const BARE_OFFSET = /((?:0{8})?000[0-9a-f]{3,5})(?= {1,4}(?:[0-9a-f]{2}){1,8}(?:\s|$)|\s*$)/.source;
 const ROW = new RegExp(`^\\s*(?:${COLON_OFFSET}|${BARE_OFFSET})(\\s.*|)$`, "i");
 
 const TRAILING_COMMENT = /\s+(?:#|\/\/|;) .*/;
@@ -18,6 +18,8 @@ const TRAILING_COMMENT = /\s+(?:#|\/\/|;) .*/;
 const WORD_MODE_HEADER = /^\s*0,8\s+1,9/;
 /** Only od and plain hexdump have offsets of seven digits. Both print little-endian words, and od counts in octal. */
 const OD_OFFSET_DIGITS = 7;
+/** Their first row where they print octal or decimal numbers, as od does with no options. */
+const OD_ROW_NOT_IN_HEX = /^0{7} +(?:\d{3}|\d{5,6}) /;
 
 interface Row extends DumpRow {
   readonly line: number;
@@ -28,7 +30,7 @@ interface Row extends DumpRow {
   readonly followsStar: boolean;
 }
 
-export const isDumpRow = (line: string): boolean => ROW_START.test(line);
+export const isDumpRow = (line: string): boolean => ROW_START.test(line) || OD_ROW_NOT_IN_HEX.test(line);
 
 function readRows(lines: string[]): Row[] {
   const wordMode = lines.some((text) => WORD_MODE_HEADER.test(text));
@@ -36,6 +38,7 @@ function readRows(lines: string[]): Row[] {
   let followsStar = false;
   for (const [index, text] of lines.entries()) {
     const line = index + 1;
+    if (OD_ROW_NOT_IN_HEX.test(text)) throw new Error(`line ${line} is not in hex. Dump it with "od -t x1" or "xxd"`);
     if (text.trim() === "*") followsStar = true;
     const match = ROW.exec(text.replace(TRAILING_COMMENT, ""));
     if (!match) continue;
@@ -71,11 +74,11 @@ function showsAsText({ text }: Row, cells: Cells): boolean {
 function isLittleEndian(rows: readonly Row[]): boolean {
   if (rows.every(({ cells, swapped }) => cells.join() === swapped.join())) return false;
   const [first] = rows;
-  if (first.isFromOd) return true;
   const telling = rows.find((row) => showsAsText(row, row.cells) !== showsAsText(row, row.swapped));
   if (telling) return showsAsText(telling, telling.swapped);
   const startsWell = { asWritten: first.cells[0] === AUTO_DETECT, swapped: first.swapped[0] === AUTO_DETECT };
   if (startsWell.asWritten !== startsWell.swapped) return startsWell.swapped;
+  if (first.isFromOd) return true;
   const isPlainXxd = first.groupBytes <= 2 && first.text.includes(":");
   if (isPlainXxd) return false;
   throw new Error(`nothing tells in which order the bytes of each group on line ${first.line} are. Dump single bytes`);

@@ -1,4 +1,5 @@
 // Hex bytes with no offsets, as people type or paste them: any separators, prefixes and labels.
+import { AUTO_DETECT } from "../registers.ts";
 import { type Cells, cellsOfDigits, quote } from "./cells.ts";
 import { type TextRow, withoutTableLabels } from "./table.ts";
 
@@ -10,6 +11,7 @@ const HEX_TOKEN = /^\+?(?:0x|\$)?((?:[0-9a-f]|xx)+)h?$/i;
 const WHOLE_BYTES = /^(?:[0-9a-f]|(?:[0-9a-f]{2}|xx)+)$/i;
 /** A line with words in it and fewer bytes than this is a title, not labelled data. */
 const MIN_BYTES_IN_LABELLED_LINE = 8;
+const WORD_BYTES = [2, 4, 8];
 
 /** Whether a token is part of a title or a label. One with a single wrong digit is a mistyped byte. */
 function isWord(token: string): boolean {
@@ -19,6 +21,8 @@ function isWord(token: string): boolean {
 }
 
 function isTitle(tokens: string[]): boolean {
+  // A table of registers may name each, as in "0x01, 0x80, mode".
+  if (tokens.length > 2 && tokens.slice(0, 2).every((token) => /^0x/i.test(token))) return false;
   const digits = tokens.map((token) => HEX_TOKEN.exec(token)?.[1].padStart(2, "0") ?? "");
   return tokens.some(isWord) && digits.join("").length < 2 * MIN_BYTES_IN_LABELLED_LINE;
 }
@@ -39,6 +43,7 @@ export function readHexText(lines: string[]): Cells {
   let interruption: string | undefined;
   for (const [index, text] of lines.entries()) {
     const line = index + 1;
+    if (text.trim() === "*") throw new Error(`line ${line} stands for rows that were left out. Dump it again with -v`);
     const tokens = text.replaceAll(JOINED_PREFIX, " 0x").split(SEPARATORS).filter(Boolean);
     if (isTitle(tokens)) {
       if (rows.length > 0) interruption ??= `line ${line} has ${quote(text.trim())} among the bytes`;
@@ -52,11 +57,19 @@ export function readHexText(lines: string[]): Cells {
     });
     if (digits.length > 0) rows.push({ line, tokens: digits });
   }
-  return withoutTableLabels(rows).flatMap(cellsOfRow);
+  const groups = withoutTableLabels(rows).flatMap(groupsOfRow);
+  return areLittleEndian(groups) ? groups.flatMap((group) => group.toReversed()) : groups.flat();
 }
 
-function cellsOfRow({ line, tokens }: TextRow): Cells {
-  return tokens.flatMap((token) => {
+/** Whether these are words that start with the image's first byte only when swapped, as `od -An -x` prints them. */
+function areLittleEndian(groups: readonly Cells[]): boolean {
+  const [first = []] = groups;
+  const areWords = WORD_BYTES.includes(first.length) && groups.every(({ length }) => length === first.length);
+  return areWords && first[0] !== AUTO_DETECT && first.at(-1) === AUTO_DETECT;
+}
+
+function groupsOfRow({ line, tokens }: TextRow): Cells[] {
+  return tokens.map((token) => {
     if (!WHOLE_BYTES.test(token)) throw notAByte(line, token);
     return cellsOfDigits(token.padStart(2, "0"));
   });

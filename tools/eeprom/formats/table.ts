@@ -32,14 +32,19 @@ function isRuler({ tokens }: TextRow): boolean {
   return [tokens, tokens.slice(1)].some((cells) => cells.length >= LEAST_RULER_COLUMNS && numbersItems(cells));
 }
 
+const tokensOf = (rows: readonly TextRow[]): string[] => rows.flatMap(({ tokens }) => tokens);
 const labelsOf = (rows: readonly TextRow[]): string[] => rows.map(({ tokens }) => tokens[0]);
+
+/** Whether all rows are equally long, but for a short last one. */
+function areRegular(widths: readonly number[]): boolean {
+  return widths.every((width, index) => width === widths[0] || (index === widths.length - 1 && width < widths[0]));
+}
 
 /** Whether each row starts with its offset or its number. The last may be short. */
 function hasRowLabels(rows: readonly TextRow[]): boolean {
   const widths = rows.map(({ tokens }) => bytesIn(tokens.slice(1)));
   const [width] = widths;
-  const isRegular = widths.every((other, index) => other === width || (index === rows.length - 1 && other < width));
-  if (rows.length < 2 || width === 0 || !isRegular) return false;
+  if (rows.length < 2 || width === 0 || !areRegular(widths)) return false;
   const labels = labelsOf(rows);
   return countsUp(labels, 0, width) || (NUMBERED_ROW_BYTES.includes(width) && numbersItems(labels));
 }
@@ -51,15 +56,13 @@ function checkPlain(rows: readonly TextRow[]): void {
   const labels = labelsOf(rows);
   const hasUsualWidth = widths.slice(0, -1).every((width) => USUAL_ROW_BYTES.includes(width));
   const looksLabelled = numbersItems(labels) || USUAL_ROW_BYTES.some((step) => countsUp(labels, 0, step));
-  const isCountOfBytes = countsUp(
-    rows.flatMap(({ tokens }) => tokens),
-    0,
-    1,
-  );
-  if (looksLabelled && !isCountOfBytes && (!hasUsualWidth || rows.length >= MANY_ROWS)) {
+  if (looksLabelled && (!hasUsualWidth || rows.length >= MANY_ROWS)) {
     throw new Error(
       `from line ${rows[0].line} on, the rows start with labels, but the columns are not clear. Keep only the bytes`,
     );
+  }
+  if (rows.length >= MANY_ROWS && numbersItems(rows.map(({ tokens }) => tokens[tokens.length - 1]))) {
+    throw new Error(`from line ${rows[0].line} on, the rows end with labels. Put those first, or remove them`);
   }
   const [width] = widths;
   const hasExtraColumns = USUAL_ROW_BYTES.some((usual) => width === usual + 1 || width === usual + 2);
@@ -77,18 +80,16 @@ export function withoutTableLabels(rows: readonly TextRow[]): readonly TextRow[]
   // A long table may repeat its ruler.
   const body = rows.filter(({ tokens }) => tokens.join() !== ruler);
   if (hasRowLabels(body)) return body.map(({ line, tokens }) => ({ line, tokens: tokens.slice(1) }));
-  if (
-    ruler === undefined ||
-    countsUp(
-      rows.flatMap(({ tokens }) => tokens),
-      0,
-      1,
-    )
-  ) {
-    checkPlain(rows);
-    return rows;
+  // Bytes that count up are a test pattern, and would pass for labels of every kind.
+  if (countsUp(tokensOf(rows), 0, 1)) return rows;
+  if (isRuler({ ...first, tokens: first.tokens.toReversed() })) {
+    throw new Error(`line ${first.line} numbers the columns from the right. Put each row's first byte on the left`);
   }
   checkPlain(body);
+  if (ruler === undefined) return rows;
+  if (!areRegular(body.map(({ tokens }) => bytesIn(tokens)))) {
+    throw new Error(`the rows below line ${first.line} are not equally long, so a byte or a label is missing`);
+  }
   if (Number.parseInt(body[0]?.tokens[0].slice(0, 2), 16) === AUTO_DETECT) return body;
   throw new Error(`line ${first.line} may number the columns, or be data. Remove it, or give each row its offset`);
 }
