@@ -2,7 +2,8 @@
 import type { Circuit } from "../core/circuit.ts";
 import { seededRandom } from "../core/random.ts";
 import { SECOND } from "../core/time.ts";
-import { BITS_PER_BYTE, type FieldPort } from "./field-port.ts";
+import { BITS_PER_BYTE } from "../core/uart.ts";
+import type { FieldPort } from "./field-port.ts";
 
 const HOST = -1;
 

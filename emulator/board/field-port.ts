@@ -1,12 +1,9 @@
 import type { Circuit } from "../core/circuit.ts";
 import type { Net } from "../core/net.ts";
 import { SECOND } from "../core/time.ts";
-import { format8N1, type UartFormat, UartReceiver, UartTransmitter } from "../core/uart.ts";
+import { BITS_PER_BYTE, format8N1, type UartFormat, UartReceiver, UartTransmitter } from "../core/uart.ts";
 import { FLOATING, STEADY } from "../core/waveform.ts";
 import type { Board } from "./board.ts";
-
-/** A start bit, eight data bits and a stop bit. */
-export const BITS_PER_BYTE = 10;
 
 /** How long `count` bytes take on the wire, in 8N1. */
 export function wireTime(count: number, baud: number): number {

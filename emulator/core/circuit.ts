@@ -1,5 +1,6 @@
-import { Clock, type SourceLine } from "./clock.ts";
+import { Clock } from "./clock.ts";
 import { Net } from "./net.ts";
+import type { SourceLine } from "./origin.ts";
 import { WarningLog } from "./warnings.ts";
 
 /** A part on the board. It sees its nets and nothing else. */

@@ -1,7 +1,5 @@
 import { type Call, Origin, type Place, type SourceLine } from "./origin.ts";
 
-export type { SourceLine };
-
 /** One pending event, which can be set again and again. */
 export class Alarm {
   dueAt = Number.POSITIVE_INFINITY;

@@ -1,4 +1,3 @@
-import type { Clock } from "./clock.ts";
 import type { Driver } from "./net.ts";
 import { type Bit, FLOATING, type Level } from "./waveform.ts";
 
@@ -91,14 +90,4 @@ export class I2cMaster {
     this.scl.set(0);
     return seen;
   }
-}
-
-/** Runs `steps` from the clock's events, starting now. Returns a function that abandons them. */
-export function runSteps(clock: Clock, steps: Steps<unknown>): () => void {
-  const alarm = clock.alarm(() => {
-    const step = steps.next();
-    if (!step.done) alarm.set(clock.now + step.value);
-  });
-  alarm.set(clock.now);
-  return () => alarm.cancel();
 }

@@ -1,4 +1,5 @@
-import type { Alarm, Clock, SourceLine } from "./clock.ts";
+import type { Alarm, Clock } from "./clock.ts";
+import type { SourceLine } from "./origin.ts";
 import { type Bit, CONFLICT, FLOATING, type Level, NEVER, STEADY, Steady, type Waveform } from "./waveform.ts";
 
 const RELEASED = STEADY[FLOATING];

@@ -1,5 +1,6 @@
-import type { Clock, SourceLine } from "./clock.ts";
+import type { Clock } from "./clock.ts";
 import type { Net } from "./net.ts";
+import type { SourceLine } from "./origin.ts";
 import { NEVER, type Waveform } from "./waveform.ts";
 
 /** The number of the lowest bit that is set in `mask`. */

@@ -11,6 +11,9 @@ export interface UartFormat {
   readonly stopBits: number;
 }
 
+/** In 8N1: a start bit, eight data bits and a stop bit. */
+export const BITS_PER_BYTE = 10;
+
 export function format8N1(baud: number): UartFormat {
   return { baud, dataBits: 8, parity: "none", stopBits: 1 };
 }

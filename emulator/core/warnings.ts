@@ -1,4 +1,5 @@
-import type { Clock, SourceLine } from "./clock.ts";
+import type { Clock } from "./clock.ts";
+import type { SourceLine } from "./origin.ts";
 
 export type WarningKind =
   | "late-timer"

@@ -1,4 +1,5 @@
-import type { Clock, SourceLine } from "../core/clock.ts";
+import type { Clock } from "../core/clock.ts";
+import type { SourceLine } from "../core/origin.ts";
 import { NEVER } from "../core/waveform.ts";
 import type { Activity, CodeObserver } from "../mcu/observer.ts";
 import type { FlashCache } from "./flash-cache.ts";

@@ -2,11 +2,12 @@ import type { McuFacts } from "../../boards/mcu/mcu-facts.ts";
 import type { Circuit } from "../core/circuit.ts";
 import type { CodeCache } from "../core/code-cache.ts";
 import type { Net } from "../core/net.ts";
+import type { Program } from "../core/origin.ts";
 import type { Corner } from "./corner.ts";
 import type { Costs } from "./costs.ts";
 import type { Debugging } from "./debugging.ts";
 import type { Flash } from "./flash.ts";
-import type { Mcu, Program } from "./mcu.ts";
+import type { Mcu } from "./mcu.ts";
 import type { CodeObserver } from "./observer.ts";
 
 /** An image of Espruino that the user has named. */

@@ -1,10 +1,7 @@
 import type { Chip } from "../core/circuit.ts";
-import type { SourceLine } from "../core/clock.ts";
-import type { StackFrame } from "../core/origin.ts";
+import type { SourceLine, StackFrame } from "../core/origin.ts";
 import { formatTime, SECOND } from "../core/time.ts";
 import type { Warning } from "../core/warnings.ts";
-
-export type { Program } from "../core/origin.ts";
 
 export interface FirmwareError {
   readonly message: string;

@@ -1,9 +1,10 @@
 // Reads what the program prints and throws, by watching the function calls that console-probe.ts
 // has found. The banner, the prompt, the echo and the results of typed lines are left out.
+
+import type { Program } from "../core/origin.ts";
 import { type Place, plainLine } from "../core/origin.ts";
 import { MS } from "../core/time.ts";
 import type { Transcript } from "../espruino/transcript.ts";
-import type { Program } from "../mcu/mcu.ts";
 import { sourcesOf } from "../source/sources.ts";
 import type { ChipClock } from "./chip-clock.ts";
 import type { ConsoleAddresses } from "./console-probe.ts";

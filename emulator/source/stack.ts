@@ -120,7 +120,7 @@ export function sourceFramesAt(places: readonly Place[]): SourceFrame[] {
   });
 }
 
-export function stackAt(places: readonly Place[]): StackFrame[] {
+function stackAt(places: readonly Place[]): StackFrame[] {
   const frames = sourceFramesAt(places);
   frames.splice(MOST_FRAMES - OUTERMOST_FRAMES_KEPT, frames.length - MOST_FRAMES);
   return frames.map(({ owner, file, line }) => ({ function: functionNameOf(owner), file, line }));

@@ -9,9 +9,9 @@ import { DEFAULT_BAUD } from "../../boards/defaults.ts";
 import sign from "../../boards/sign-16x16.ts";
 import { seededRandom } from "../../emulator/core/random.ts";
 import { MS, SECOND } from "../../emulator/core/time.ts";
+import { BITS_PER_BYTE } from "../../emulator/core/uart.ts";
 import { Simulation } from "../../emulator/simulation.ts";
 import { adalightFrame } from "../../tools/device/link/pixel-frames.ts";
-import { BITS_PER_BYTE } from "../../tools/device/ports/port.ts";
 import { type EmulationOptions, prepareBoot } from "../../tools/run/boot.ts";
 import { PACKAGE_ROOT } from "../../tools/support/files/package-root.ts";
 

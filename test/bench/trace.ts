@@ -5,12 +5,13 @@ import { join } from "node:path";
 import { DIN_NETS } from "../../emulator/board/resolve.ts";
 import { Eeprom24c02 } from "../../emulator/chips/24c02/24c02.ts";
 import { Circuit } from "../../emulator/core/circuit.ts";
-import { I2cMaster, runSteps, type Steps } from "../../emulator/core/i2c-master.ts";
+import { I2cMaster, type Steps } from "../../emulator/core/i2c-master.ts";
 import { seededRandom } from "../../emulator/core/random.ts";
 import { MS } from "../../emulator/core/time.ts";
 import { traceNets } from "../../emulator/core/vcd-writer.ts";
 import { type Bit, NEVER, Periodic } from "../../emulator/core/waveform.ts";
 import { PACKAGE_ROOT } from "../../tools/support/files/package-root.ts";
+import { runSteps } from "../support/run-steps.ts";
 
 const MEGABYTES = Number(process.env.TRACE_MB ?? 200);
 const TARGET_MB = 300;

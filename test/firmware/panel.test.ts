@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { PICO_WIRING } from "../../boards/pico-wiring.ts";
-import { I2cMaster, runSteps } from "../../emulator/core/i2c-master.ts";
+import { I2cMaster } from "../../emulator/core/i2c-master.ts";
 import { boot } from "../../tools/testing/index.ts";
+import { runSteps } from "../support/run-steps.ts";
 import { adalight, benchWith, bytesFrom, clientOf, feed, image, startModule } from "./module.ts";
 
 const WHITE = adalight(new Array(48).fill(255));

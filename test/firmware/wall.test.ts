@@ -2,9 +2,10 @@ import { crc32 } from "node:zlib";
 import { expect, it } from "vitest";
 import { loadWall } from "../../tools/board/load-wall.ts";
 import { adalightFrame } from "../../tools/device/link/pixel-frames.ts";
-import { describeStrayBytes } from "../../tools/device/link/status.ts";
+import { decodeStatus, describeStrayBytes } from "../../tools/device/link/status.ts";
 import { padding, WallFramer } from "../../tools/device/wall/framer.ts";
 import { boot, bootWall, MS, matchers } from "../../tools/testing/index.ts";
+import { lacks } from "../support/shared.ts";
 
 expect.extend(matchers);
 
@@ -125,3 +126,20 @@ it("takes AWA frames whose sums are right, and counts the bytes of a protocol th
   shown([1, ...Array(96).fill(80)]);
   expect(describeStrayBytes(board.status(), 115_200)).toMatch(/97 bytes that were no frame.*protocol.*baud rate/);
 });
+
+it("a status with no counters, such as that of a loader alone, gets no warning of stray bytes", () => {
+  const status = decodeStatus(Buffer.from('{"version":null,"board":"bench","address":1}'), "a port");
+  expect(describeStrayBytes(status, 115_200)).toBeUndefined();
+});
+
+it.skipIf(lacks("Espruino's image (ESPRUINO_UF2)", process.env.ESPRUINO_UF2))(
+  "firmware that writes in a built-in font as it starts can be a tile",
+  async () => {
+    const source = `
+    import { startModule } from "pinlight/module";
+    Graphics.createArrayBuffer(16, 8, 1).drawString("Hi", 0, 0);
+    startModule({});`;
+    const wall = (await bootWall({ wall: PAIR, source })).run("700ms");
+    expect(wall.modules.map((module) => module.status().address)).toEqual([9, 1]);
+  },
+);

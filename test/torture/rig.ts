@@ -16,8 +16,9 @@ import { emulatedPort } from "../../tools/device/ports/emulated-port.ts";
 import type { Port } from "../../tools/device/ports/port.ts";
 import { sha256 } from "../../tools/device/update/keys.ts";
 import { buildLoader, type Loader, layOutFiles } from "../../tools/device/update/loader-files.ts";
+import type { PushResult } from "../../tools/device/update/outcome.ts";
 import { type Package, type PackageContents, parsePackage, signPackage } from "../../tools/device/update/package.ts";
-import { type PushResult, pushPackage } from "../../tools/device/update/push.ts";
+import { pushToBus } from "../../tools/device/update/push.ts";
 import { CACHE } from "../../tools/support/cache.ts";
 import { build } from "../../tools/transpiler/build.ts";
 import { seededKey } from "../support/seeded-key.ts";
@@ -93,9 +94,10 @@ export class EmulatedModule {
     this.client = new ModuleClient(this.port, { baud: simulation.board.field.baud });
   }
 
-  push(update: Package, onProgress?: (bytes: number) => void, port = this.port): Promise<PushResult> {
+  async push(update: Package, onProgress?: (bytes: number) => void, port = this.port): Promise<PushResult> {
     const line = new SharedLine(port, this.simulation.board.field.baud);
-    return pushPackage(line, update, { address: ANY_ADDRESS, onProgress });
+    const [result] = await pushToBus(line, update, { addresses: [ANY_ADDRESS], onProgress });
+    return result;
   }
 
   powerCycle(): void {

@@ -1,21 +1,16 @@
 import { dirname, extname, join } from "node:path";
 import type { WallFile } from "../../boards/board-file.ts";
-import type { Board, Leds } from "../../emulator/board/board.ts";
 import { invalidField } from "../../emulator/board/invalid-field.ts";
 import { layOutWall, type Tile, type Wall } from "../../emulator/board/wall.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import { readJson } from "../support/files/read-json.ts";
 import { loadBoard } from "./load.ts";
+import { ledsOf } from "./pixels.ts";
 import { takesTiles } from "./tiles.ts";
 
 export interface LoadedWall extends Wall {
   /** A built-in board's name, or the board file's path from the working folder. */
   readonly boardSource: string;
-}
-
-export function ledsOf({ name, leds }: Board): Leds {
-  if (!leds) throw new InputError(`Board ${name} has no LEDs to show a picture on.`);
-  return leds;
 }
 
 const overlap = (a: Tile, b: Tile): boolean =>

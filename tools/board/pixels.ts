@@ -1,9 +1,20 @@
 // A picture as the bytes of one frame for a board: rows from the top, and R, G, B or a single level for each LED.
 import type { Board, Leds } from "../../emulator/board/board.ts";
+import type { WallLayout } from "../../emulator/board/wall.ts";
+import { InputError } from "../../emulator/core/errors.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
 import { scalePicture } from "../support/pictures/scale.ts";
 
 export type LedGrid = Pick<Leds, "width" | "height" | "colors">;
+
+export function ledsOf({ name, leds }: Board): Leds {
+  if (!leds) throw new InputError(`Board ${name} has no LEDs to show a picture on.`);
+  return leds;
+}
+
+export const gridOf = ({ width, height, leds }: WallLayout): LedGrid => ({ width, height, colors: leds.colors });
+
+export const frameBytesOf = ({ width, height, colors }: LedGrid): number => width * height * colors;
 
 /** How much each colour counts towards brightness (ITU-R BT.709). */
 const LUMA = { red: 0.2126, green: 0.7152, blue: 0.0722 };

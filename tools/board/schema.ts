@@ -5,6 +5,7 @@ import * as z from "zod";
 import type { BoardFile, WallFile } from "../../boards/board-file.ts";
 import { MCUS, type McuName } from "../../boards/mcu/mcus.ts";
 import { invalidField } from "../../emulator/board/invalid-field.ts";
+import { FIRST_ADDRESS, LAST_ADDRESS } from "../../firmware/link/settings-layout.ts";
 import { versionProblem } from "../support/files/read-json.ts";
 
 /** One of `names`, in any letter case. */
@@ -95,7 +96,7 @@ const wallFile = z.strictObject({
   modules: z
     .array(
       z.strictObject({
-        address: z.int().min(1).max(254),
+        address: z.int().min(FIRST_ADDRESS).max(LAST_ADDRESS),
         x: wallPixel,
         y: wallPixel,
         rotate: z.literal([0, 90, 180, 270]).optional(),

@@ -15,7 +15,7 @@ export const slotBytesOf = (mcu: McuFacts): number => SLOT_SIZES[mcu.flashLayout
 
 const SETTINGS_FILE_SIZES: Readonly<Record<FlashLayoutName, number>> = {
   "two-slots": RECORD_FILE_BYTES,
-  "large-sector": large.SMALL_LOG_BYTES,
+  "large-sector": large.FILE_LOG_BYTES,
   "small-sectors": 0,
 };
 

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "commander";
+import { FIRST_ADDRESS, LAST_ADDRESS } from "../../firmware/link/settings-layout.ts";
 
 /** A parser for an option that takes a whole number. */
 export function integerFrom(least: number, most: number): (text: string) => number {
@@ -24,3 +25,5 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
 
 /** 0 is any port that is free. */
 export const portNumber = integerFrom(0, 65535);
+
+export const moduleAddress = integerFrom(FIRST_ADDRESS, LAST_ADDRESS);

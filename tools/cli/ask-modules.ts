@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { Failure, InputError, messageOf } from "../../emulator/core/errors.ts";
 import { MS, parseTime } from "../../emulator/core/time.ts";
 import { ModuleClient } from "../device/link/client.ts";
-import { type PushTarget, parseTargets } from "../device/update/targets.ts";
+import { type ModuleTarget, parseTargets } from "../device/link/targets.ts";
 import { fieldRows, formatFields } from "../support/print-fields.ts";
 import { formatTable } from "../support/print-table.ts";
 import { addBaudOption, noPortGiven, PORT_HELP, withPort } from "./port-options.ts";
@@ -28,7 +28,7 @@ export interface Question<Answer extends object> {
   readonly columns: readonly string[];
 }
 
-interface Outcome<Answer> extends PushTarget {
+interface Outcome<Answer> extends ModuleTarget {
   readonly answer?: Answer;
   readonly error?: string;
 }
@@ -41,20 +41,20 @@ export function addModuleListOptions(command: Command): Command {
   return addBaudOption(command);
 }
 
-export function targetsOf({ port, address = [] }: ModuleListFlags): PushTarget[] {
+export function targetsOf({ port, address = [] }: ModuleListFlags): ModuleTarget[] {
   if (!port) throw noPortGiven();
   const inDecimal = address.map((list) => (/^0x[\da-f]+$/i.test(list) ? String(Number(list)) : list));
   return parseTargets(port, inDecimal);
 }
 
 async function askBus<Answer extends object>(
-  targets: readonly PushTarget[],
+  targets: readonly ModuleTarget[],
   flags: ModuleListFlags,
   question: Question<Answer>,
 ): Promise<Outcome<Answer>[]> {
   const { baud, timeout } = flags;
   const patience = timeout === undefined ? LIST_PATIENCE_MS : timeout / MS;
-  function failed(target: PushTarget, error: unknown): Outcome<Answer> {
+  function failed(target: ModuleTarget, error: unknown): Outcome<Answer> {
     if (error instanceof Failure || error instanceof InputError) return { ...target, error: messageOf(error) };
     throw error;
   }

@@ -5,7 +5,7 @@ import { PICO_ON_WINDOWS } from "../device/ports/failures.ts";
 import { listPorts } from "../device/ports/list.ts";
 import { openPort } from "../device/ports/open.ts";
 import type { Port } from "../device/ports/port.ts";
-import { integerFrom } from "./arguments.ts";
+import { integerFrom, moduleAddress } from "./arguments.ts";
 
 export interface PortOptions {
   readonly port?: string;
@@ -27,7 +27,7 @@ export function addBaudOption(command: Command): Command {
 }
 
 function addAddressOption(command: Command): Command {
-  return command.option("--address <n>", "which module of several on one bus (default: any)", integerFrom(1, 254));
+  return command.option("--address <n>", "which module of several on one bus (default: any)", moduleAddress);
 }
 
 /** `--port` and `--baud`, for Espruino's console. */

@@ -5,6 +5,7 @@ import { InputError } from "../../emulator/core/errors.ts";
 import { readText } from "../support/files/read.ts";
 import { readJson } from "../support/files/read-json.ts";
 import { printable } from "../support/printable.ts";
+import { printNote } from "../support/terminal.ts";
 
 const MAX_MANIFEST_BYTES = 4 << 20;
 const EXAMPLE = '"pinlight": { "entry": "firmware/main.ts", "board": "board.ts" }';
@@ -76,7 +77,7 @@ export function withProject<T extends ProjectFlags>(entry: string | undefined, f
   if (ownEntry) taken.push(`firmware ${ownEntry}${flags.flash ? ` (unless ${flags.flash} holds a program)` : ""}`);
   if (ownBoard) taken.push(`board ${ownBoard}`);
   if (taken.length > 0) {
-    console.error(printable(`note: using the project's ${taken.join(" and ")}, from ${project?.manifest}`));
+    printNote(printable(`using the project's ${taken.join(" and ")}, from ${project?.manifest}`));
   }
 
   const board = flags.board ?? ownBoard;

@@ -4,12 +4,14 @@ import { DEFAULT_BAUD } from "../../boards/defaults.ts";
 import type { Board } from "../../emulator/board/board.ts";
 import type { Wall } from "../../emulator/board/wall.ts";
 import { loadBoard } from "../board/load.ts";
-import { ledsOf, loadWall } from "../board/load-wall.ts";
+import { loadWall } from "../board/load-wall.ts";
+import { ledsOf } from "../board/pixels.ts";
 import { ModuleClient } from "../device/link/client.ts";
 import { moduleScreen, oneWayScreen, type Screen } from "../device/link/screen.ts";
 import type { ModuleStatus } from "../device/link/status.ts";
 import { openPort } from "../device/ports/open.ts";
 import { openWall, portsOf } from "../device/wall/open-wall.ts";
+import { printWarning } from "../support/terminal.ts";
 import { wallOption } from "./common-options.ts";
 import { addFieldOptions, type FieldOptions, noPortGiven } from "./port-options.ts";
 
@@ -61,8 +63,7 @@ export async function readTarget({ port, baud, address, board: name, wall: file 
 
 export async function openScreen(target: Target): Promise<OpenScreen> {
   if (target.wall) {
-    const warn = (text: string): void => console.error(`warning: ${text}`);
-    return { screen: await openWall(target.wall.layout, target.wall.ports, target.baud, warn) };
+    return { screen: await openWall(target.wall.layout, target.wall.ports, target.baud, printWarning) };
   }
   const client = new ModuleClient(await openPort(target.port, target), target);
   try {

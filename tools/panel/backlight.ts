@@ -5,8 +5,6 @@ import type { LcdPanel } from "../../emulator/panel/lcd-panel.ts";
 import type { LedGrid } from "../board/pixels.ts";
 import { scalePicture } from "../support/pictures/scale.ts";
 
-export { zoneLevels } from "../board/pixels.ts";
-
 /** The two zones whose centres a pixel lies between, and the second one's share of its light. */
 function zonesAround(pixel: number, pixels: number, zones: number): { first: number; second: number; share: number } {
   const fromFirstCentre = ((pixel + 0.5) * zones) / pixels - 0.5;

@@ -2,9 +2,9 @@
 import type { Board } from "../../emulator/board/board.ts";
 import type { Corner } from "../../emulator/mcu/corner.ts";
 import { Flash } from "../../emulator/mcu/flash.ts";
-import type { Program } from "../../emulator/mcu/mcu.ts";
 import type { SimulationOptions } from "../../emulator/simulation.ts";
 import { loadBoard } from "../board/load.ts";
+import type { LoadedProgram } from "../device/flash/firmware.ts";
 import { checkOneFirmware, type FirmwareChoice, loadProgram } from "../device/flash/firmware.ts";
 import { programLayout } from "../device/flash/layout.ts";
 import { holdsProgram, storeFiles } from "../device/flash/store.ts";
@@ -32,6 +32,8 @@ export interface EmulationOptions extends FirmwareChoice, EngineOptions {
 
 export interface PreparedBoot extends SimulationOptions {
   readonly flash: Flash;
+  /** The files that the program was made from. */
+  readonly sources: readonly string[];
   /** For the user to read: what the flash file has lost to the new program. */
   readonly notes: readonly string[];
 }
@@ -58,7 +60,7 @@ export async function prepareBoot(options: EmulationOptions): Promise<PreparedBo
   const engine = await loadEngine(options);
   const interpreterFile = openInterpreterFile(options.image ?? options.uf2);
   // The flash file is touched only once the firmware is known to be good.
-  let program: Program | undefined;
+  let program: LoadedProgram | undefined;
   if (entry || bundle) program = await loadProgram(options, board);
   const flash = await openFlash(options.flash, board);
   const getsDefault = !program && !blank && !holdsProgram(flash);
@@ -79,6 +81,7 @@ export async function prepareBoot(options: EmulationOptions): Promise<PreparedBo
     interpreterFile,
     cache: CACHE,
     programs,
+    sources: program?.files ?? [],
     notes,
   };
 }

@@ -1,9 +1,10 @@
 import { DIN_NETS, rowNets } from "../../emulator/board/resolve.ts";
+import { netNameOf } from "../../emulator/board/wire.ts";
+import { hexByte } from "../../emulator/core/hex.ts";
 import type { Net } from "../../emulator/core/net.ts";
 import type { Level } from "../../emulator/core/waveform.ts";
 import type { PinFunction } from "../../emulator/mcu/mcu.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
-import { hex } from "../trace/i2c-decoder.ts";
 import { decodeI2c, type Note, PwmMeter } from "./compare-meters.ts";
 
 export const KINDS = ["frames", "console", "bus", "pwm", "edges"] as const;
@@ -23,7 +24,7 @@ export const TX_STREAM = "bytes on TX";
 /** Nets that the MCU only listens to. */
 const INPUTS = ["RX", "DOWN"];
 
-const hexOf = (byte: number): string => (byte < 0 ? "??" : hex(byte));
+const hexOf = (byte: number): string => (byte < 0 ? "??" : hexByte(byte));
 const wordsOf = (bytes: Int16Array): string => Array.from(bytes, hexOf).join(" ");
 
 function bitsOf(nets: readonly Net[]): number {
@@ -38,9 +39,7 @@ export class EngineRecording {
   constructor(private readonly simulation: Simulation) {
     const { circuit, board, mcu, field } = simulation;
     const { clock } = circuit;
-    const pins = board.mcu.pins.map((pinName, pin) =>
-      circuit.net(Object.keys(board.pins).find((name) => board.pins[name] === pin) ?? pinName),
-    );
+    const pins = board.mcu.pins.map((_, pin) => circuit.net(netNameOf(board, pin)));
     const print = this.stream("console", "console lines");
     const send = this.stream("bus", TX_STREAM);
     mcu.onLine((line) => print(line, clock.now));

@@ -31,7 +31,7 @@ export interface Scene {
 
 export const sceneOf = (simulation: Simulation): Scene => ({ boards: [simulation], join: ([picture]) => picture });
 
-function ledsOf({ boards: [{ board }] }: Scene): Leds {
+function ledsIn({ boards: [{ board }] }: Scene): Leds {
   if (!board.leds) throw new InputError(`Board ${board.name} has no LEDs to take a picture of.`);
   return board.leds;
 }
@@ -64,7 +64,7 @@ export function recordUart(line: HostLine, path: string): FinishOutput {
 export function recordPng(scene: Scene, script: RunScript, path: string, scale: number): FinishOutput {
   const { boards } = scene;
   const panel = boards.length === 1 ? boards[0].panel : undefined;
-  const leds = ledsOf(scene);
+  const leds = ledsIn(scene);
   const exposures: Exposure[] = [];
   for (const [index, board] of boards.entries()) {
     board.circuit.clock.at(script.duration - USUAL_EXPOSURE, () => {
@@ -119,7 +119,7 @@ export async function recordGif(
   path: string,
   options: { scale: number; window?: string },
 ): Promise<FinishOutput> {
-  const leds = ledsOf(scene);
+  const leds = ledsIn(scene);
   const window = windowOf(script, options.window);
   const end = Math.min(window.to, script.duration);
   if (end - window.from < USUAL_EXPOSURE) {

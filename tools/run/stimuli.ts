@@ -8,7 +8,7 @@ import type { Picture } from "../../emulator/core/picture.ts";
 import { formatTime, MS, parseTime, SECOND } from "../../emulator/core/time.ts";
 import { type Corner, DEFAULT_CORNER } from "../../emulator/mcu/corner.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
-import { boardPixels } from "../board/pixels.ts";
+import { boardPixels, gridOf, ledsOf } from "../board/pixels.ts";
 import { adalightFrame } from "../device/link/pixel-frames.ts";
 import { WallFramer } from "../device/wall/framer.ts";
 import { readInput } from "../support/files/read.ts";
@@ -56,8 +56,7 @@ function readUartFile(argument: string, usualStart: number): TimedFile {
 }
 
 function wallFrames(picture: Picture, wall: Wall): Uint8Array[] {
-  const grid = { width: wall.width, height: wall.height, colors: wall.leds.colors };
-  return new WallFramer(wall, wall.board.field.baud).lastFrame(boardPixels(picture, grid, undefined));
+  return new WallFramer(wall, wall.board.field.baud).lastFrame(boardPixels(picture, gridOf(wall), undefined));
 }
 
 /** Unless it has a time, the picture is sent early enough to show by `runEnd`. */
@@ -68,13 +67,13 @@ async function readShow(
   usualStart: number,
   wall: Wall | undefined,
 ): Promise<TimedFile & { picture: Picture; otherBuses: Uint8Array[]; warning?: string }> {
-  if (!board.leds) throw new InputError(`Board ${board.name} has no LEDs to show a picture on.`);
+  const leds = ledsOf(board);
   const { path, at } = parseFileAtTime(argument);
   const { readPicture } = await import("../support/pictures/read.ts");
   const picture = readPicture(path);
   const [bytes, ...otherBuses] = wall
     ? wallFrames(picture, wall)
-    : [adalightFrame(boardPixels(picture, board.leds, board.panel))];
+    : [adalightFrame(boardPixels(picture, leds, board.panel))];
   const timeToSend = wireTime(bytes.length, board.field.baud);
   const latest = runEnd - timeToSend - SETTLING;
   if (latest < 0) {

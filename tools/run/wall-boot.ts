@@ -7,22 +7,23 @@ import type { Flash } from "../../emulator/mcu/flash.ts";
 import { Simulation, type SimulationOptions } from "../../emulator/simulation.ts";
 import { COMMAND } from "../../firmware/link/protocol.ts";
 import { FIRST_ADDRESS, SETTING } from "../../firmware/link/settings-layout.ts";
+import { settingsWrite } from "../device/link/settings.ts";
 import { FieldCommands } from "./field-commands.ts";
 
-const SAVE = 1;
 const LONGEST_SAVE = 10 * SECOND;
 
 type Boot = SimulationOptions & { readonly flash: Flash };
 
 /** The flash of a module that has saved each address. The firmware itself writes it, on a board aside. */
-function flashesByAddress({ board, flash, programs, cache }: Boot, addresses: readonly number[]): Map<number, Flash> {
+function flashesByAddress(boot: Boot, addresses: readonly number[]): Map<number, Flash> {
+  const { board, flash, eeprom, programs, interpreterFile, cache } = boot;
   const flashes = new Map([[FIRST_ADDRESS, flash]]);
-  const aside = new Simulation({ board, flash: flash.copy(), programs, cache });
+  const aside = new Simulation({ board, flash: flash.copy(), eeprom, programs, interpreterFile, cache });
   const commands = new FieldCommands(aside, (span) => aside.run(span));
   for (const address of addresses) {
     if (flashes.has(address)) continue;
     try {
-      commands.ask(COMMAND.writeSettings, [SAVE, SETTING.address, 0, address], LONGEST_SAVE);
+      commands.ask(COMMAND.writeSettings, settingsWrite([address], { offset: SETTING.address }), LONGEST_SAVE);
     } catch (error) {
       const cause = aside.mcu.errors[0]?.message ?? messageOf(error);
       throw new Failure(`The firmware does not take an address, so it cannot be a tile. ${cause}`);

@@ -1,5 +1,6 @@
+import { BITS_PER_BYTE } from "../../emulator/core/uart.ts";
 import { Inbox } from "../device/ports/inbox.ts";
-import { BITS_PER_BYTE, type Port } from "../device/ports/port.ts";
+import type { Port } from "../device/ports/port.ts";
 import { streamPort } from "../device/ports/stream-port.ts";
 import type { BoardLink } from "./board-link.ts";
 

@@ -1,17 +1,17 @@
 import type { Board } from "../../emulator/board/board.ts";
+import type { Program } from "../../emulator/core/origin.ts";
 import { MS, SECOND } from "../../emulator/core/time.ts";
-import type { Program } from "../../emulator/mcu/mcu.ts";
+import { BITS_PER_BYTE } from "../../emulator/core/uart.ts";
 import type { Simulation, SimulationOptions } from "../../emulator/simulation.ts";
 import { programLayout } from "../device/flash/layout.ts";
 import { storeFiles } from "../device/flash/store.ts";
-import { BITS_PER_BYTE } from "../device/ports/port.ts";
 import type { DriveLevel } from "../run/drives.ts";
 import { describeWarning } from "../support/print-report.ts";
 import { InjectedFaults } from "./injected-faults.ts";
 import { LiveModules, type LiveOptions } from "./live-modules.ts";
 import type { FromBoard, Problem, ToBoard } from "./messages.ts";
 import { Pacer, type WallClock } from "./pacer.ts";
-import { findProblems, sourceLines } from "./problems.ts";
+import { findProblems } from "./problems.ts";
 import { Switches } from "./switches.ts";
 import { Camera, Oscilloscope } from "./views.ts";
 
@@ -54,7 +54,6 @@ export class LiveBoard {
   private readonly camera: Camera;
   private readonly faults: InjectedFaults;
   private readonly switches: Switches;
-  private readonly sources: Map<string, string[]>;
   /** What the board has sent since the last step. */
   private readonly consoleOutput: Uint8Array[] = [];
   private readonly fieldOutput: Uint8Array[][];
@@ -68,7 +67,7 @@ export class LiveBoard {
   constructor(
     private readonly options: LiveOptions,
     private readonly link: ServerLink,
-    private readonly wall: WallClock,
+    private readonly wallClock: WallClock,
   ) {
     this.modules = new LiveModules(options);
     const [simulation] = this.modules.boards;
@@ -77,7 +76,6 @@ export class LiveBoard {
     this.camera = new Camera(this.modules);
     this.faults = new InjectedFaults(simulation);
     this.switches = new Switches(simulation, link.switches);
-    this.sources = sourceLines(options.programs ?? []);
     simulation.mcu.usb.onData((bytes) => this.consoleOutput.push(bytes.slice()));
     this.fieldOutput = this.modules.lines.map((line) => {
       const chunks: Uint8Array[] = [];
@@ -85,8 +83,8 @@ export class LiveBoard {
       return chunks;
     });
     this.updateUsbPort();
-    this.pacer = new Pacer(wall);
-    this.lastReport = { wallMs: wall.now(), time: 0 };
+    this.pacer = new Pacer(wallClock);
+    this.lastReport = { wallMs: wallClock.now(), time: 0 };
     link.post({ type: "ready", board: options.board });
   }
 
@@ -122,7 +120,7 @@ export class LiveBoard {
     this.postFieldProgress();
     const light = now % EXPOSURE === 0 && this.camera.next(link.viewers > 0);
     if (light) link.post(light);
-    const isReportDue = now === 0 || this.wall.now() - this.lastReport.wallMs >= REPORT_EVERY_MS;
+    const isReportDue = now === 0 || this.wallClock.now() - this.lastReport.wallMs >= REPORT_EVERY_MS;
     if (isReportDue) this.report();
   }
 
@@ -238,7 +236,7 @@ export class LiveBoard {
   private report(): void {
     const { simulation, faults, lastReport } = this;
     const { board, mcu, eeprom, now } = simulation;
-    const wallMs = this.wall.now();
+    const wallMs = this.wallClock.now();
     const speed = (now - lastReport.time) / MS / (wallMs - lastReport.wallMs);
     this.lastReport = { wallMs, time: now };
     this.link.post({
@@ -264,7 +262,7 @@ export class LiveBoard {
   private problems(): Problem[] {
     const { modules } = this;
     return modules.boards.flatMap((board, index) => {
-      const problems = findProblems(board, this.sources);
+      const problems = findProblems(board, this.options.programs ?? []);
       return problems.map((problem) => ({ ...problem, message: modules.prefixOf(index) + problem.message }));
     });
   }

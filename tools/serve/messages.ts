@@ -2,9 +2,8 @@
 
 import type { Board } from "../../emulator/board/board.ts";
 import type { Power } from "../../emulator/chips/tlc5903/power-meter.ts";
-import type { StackFrame } from "../../emulator/core/origin.ts";
+import type { Program, StackFrame } from "../../emulator/core/origin.ts";
 import type { Bit, FLOATING, Level } from "../../emulator/core/waveform.ts";
-import type { Program } from "../../emulator/mcu/mcu.ts";
 import type { McuIdentity } from "../device/flash/families.ts";
 import type { FreeFlashLayout } from "../device/flash/layout.ts";
 

@@ -1,4 +1,5 @@
 import { MS } from "../../emulator/core/time.ts";
+import { blockFor } from "../support/block-for.ts";
 
 /** A board that has fallen further behind than this does not race to catch up. */
 const MOST_LAG_MS = 500;
@@ -10,11 +11,9 @@ export interface WallClock {
   sleep(milliseconds: number): void;
 }
 
-const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
-
 export const SYSTEM_CLOCK: WallClock = {
   now: () => performance.now(),
-  sleep: (milliseconds) => void Atomics.wait(neverSignalled, 0, 0, milliseconds),
+  sleep: blockFor,
 };
 
 /** Holds a thread back, so that virtual time never passes the wall clock. */
@@ -22,13 +21,13 @@ export class Pacer {
   /** The wall time that virtual time 0 stands for. */
   private origin: number;
 
-  constructor(private readonly wall: WallClock) {
-    this.origin = wall.now();
+  constructor(private readonly wallClock: WallClock) {
+    this.origin = wallClock.now();
   }
 
   /** Blocks until the wall clock has reached the virtual `time`. */
   waitFor(time: number): void {
-    while (this.leadMs(time) > 0) this.wall.sleep(this.leadMs(time));
+    while (this.leadMs(time) > 0) this.wallClock.sleep(this.leadMs(time));
     this.limitLag(time, MOST_LAG_MS);
   }
 
@@ -39,6 +38,6 @@ export class Pacer {
   }
 
   private leadMs(time: number): number {
-    return this.origin + time / MS - this.wall.now();
+    return this.origin + time / MS - this.wallClock.now();
   }
 }

@@ -1,6 +1,7 @@
 import type { Board } from "../../emulator/board/board.ts";
 import type { Wall } from "../../emulator/board/wall.ts";
 import type { LedGrid } from "../board/pixels.ts";
+import { frameBytesOf, gridOf } from "../board/pixels.ts";
 import type { FrameOutput } from "../device/lighting/receiver.ts";
 import { adalightFrame } from "../device/link/pixel-frames.ts";
 import { padding, WallFramer } from "../device/wall/framer.ts";
@@ -21,14 +22,14 @@ export class ServedScreen implements FrameOutput {
 
   grid(): { leds: LedGrid; panel: Board["panel"] } | undefined {
     const { wall } = this;
-    if (wall) return { leds: { width: wall.width, height: wall.height, colors: wall.leds.colors }, panel: undefined };
+    if (wall) return { leds: gridOf(wall), panel: undefined };
     const { leds, panel } = this.link.board ?? {};
     return leds && { leds, panel };
   }
 
   frameBytes(): number {
     const leds = this.grid()?.leds;
-    return leds ? leds.width * leds.height * leds.colors : 0;
+    return leds ? frameBytesOf(leds) : 0;
   }
 
   show(pixels: Uint8Array): void {

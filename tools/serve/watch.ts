@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Board } from "../../emulator/board/board.ts";
 import { messageOf } from "../../emulator/core/errors.ts";
-import type { Program } from "../../emulator/mcu/mcu.ts";
+import type { Program } from "../../emulator/core/origin.ts";
 import { loadBoard } from "../board/load.ts";
 import { type FirmwareChoice, loadProgram } from "../device/flash/firmware.ts";
 

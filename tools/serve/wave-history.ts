@@ -1,11 +1,10 @@
 import type { Clock } from "../../emulator/core/clock.ts";
 import type { Net } from "../../emulator/core/net.ts";
+import { LEVEL_SYMBOLS } from "../../emulator/core/vcd-writer.ts";
 import { NEVER, Steady, type Waveform } from "../../emulator/core/waveform.ts";
 
 /** Each net keeps at least this many of its latest waveforms, and at most twice as many. */
 const KEPT = 4096;
-/** The character for each `Level`. */
-const LEVELS = "01zx";
 const SEVERAL_EDGES = "#";
 const NOT_RECORDED = " ";
 
@@ -57,7 +56,7 @@ export class Track {
       while (starts[index + 1] <= start) index++;
       if (start < starts[0] || start > now) text += NOT_RECORDED;
       else if (this.hasSeveralEdges(index, start, end)) text += SEVERAL_EDGES;
-      else text += LEVELS[waveforms[index].levelAt(start)];
+      else text += LEVEL_SYMBOLS[waveforms[index].levelAt(start)];
     }
     return text;
   }

@@ -45,26 +45,42 @@ function describePower({ peakAmps, meanAmps, supplyWatts, peakSupplyWatts, limit
   return `${current}\nheat: ${chip} dissipates the most, ${watts.toFixed(2)} W on average; the limit is ${limitWatts?.toFixed(2)} W`;
 }
 
-/** The console and a summary go to stdout, what went wrong to stderr. */
+/** The console goes to stdout, and what went wrong to stderr. */
+export function printEvents(report: Report, prefix = ""): void {
+  for (const line of report.console) console.log(prefix + line);
+  for (const error of report.errors) console.error(prefix + describeError(error));
+  for (const violation of report.violations) console.error(`${prefix}violation: ${describeViolation(violation)}`);
+  for (const warning of report.warnings) console.error(prefix + describeWarning(warning));
+}
+
+export function countProblems({
+  errors,
+  violations,
+  warnings,
+}: Pick<Report, "errors" | "violations" | "warnings">): string[] {
+  const counts = [count(errors.length, "error"), count(violations.length, "violation")];
+  return warnings.length > 0 ? [...counts, count(warnings.length, "warning")] : counts;
+}
+
+/** A report's last line. The facts that are not text are left out. */
+export function printVerdict(ok: boolean, facts: readonly (string | false | null | undefined)[]): void {
+  console.log(`${ok ? "ok" : "FAILED"}: ${facts.filter(Boolean).join(", ")}`);
+}
+
 export function printReport(report: Report, wallSeconds: number): void {
-  const { errors, violations, warnings, leds, memory } = report;
-  for (const line of report.console) console.log(line);
-  for (const error of errors) console.error(describeError(error));
-  for (const violation of violations) console.error(`violation: ${describeViolation(violation)}`);
-  for (const warning of warnings) console.error(describeWarning(warning));
+  const { leds, memory } = report;
+  printEvents(report);
   if (report.power.peakAmps > 0) console.log(describePower(report.power));
   const outputs = leds.flatMap((chip) => chip.onSeconds);
   const lit = outputs.filter((seconds) => seconds > 0);
   const facts = [
     `${formatTime(report.emulatedSeconds * SECOND)} on ${report.board} in ${wallSeconds.toFixed(2)} s`,
-    count(errors.length, "error"),
-    count(violations.length, "violation"),
-    warnings.length > 0 && count(warnings.length, "warning"),
+    ...countProblems(report),
     leds.length > 0 && `${lit.length} of ${outputs.length} outputs lit`,
     report.uartBytesLost > 0 && `${count(report.uartBytesLost, "UART byte")} lost`,
     report.reboots > 0 && count(report.reboots, "reboot"),
     `CPU ${Math.round(100 * report.cpu.busy)} % busy`,
     memory && `about ${memory.peak} of ${memory.total} variable blocks`,
   ];
-  console.log(`${report.ok ? "ok" : "FAILED"}: ${facts.filter(Boolean).join(", ")}`);
+  printVerdict(report.ok, facts);
 }

@@ -1,16 +1,12 @@
 // The command line's own output.
 import { writeSync } from "node:fs";
 import { format } from "node:util";
+import { blockFor } from "./block-for.ts";
 import { fileError } from "./files/read.ts";
 import { printableLines } from "./printable.ts";
 
 const STDOUT = 1;
 const RETRY_MILLISECONDS = 2;
-
-function sleep(milliseconds: number): void {
-  const neverNotified = new Int32Array(new SharedArrayBuffer(4));
-  Atomics.wait(neverNotified, 0, 0, milliseconds);
-}
 
 /** Waits for a slow reader, where a stream would queue all the data in memory. Throws if the data cannot be written. */
 export function writeStdout(data: string | Uint8Array): void {
@@ -24,7 +20,7 @@ export function writeStdout(data: string | Uint8Array): void {
       // The reader has seen enough, as `head` does.
       if (code === "EPIPE") return;
       if (code !== "EAGAIN") throw fileError("write to", "stdout", error);
-      sleep(RETRY_MILLISECONDS);
+      blockFor(RETRY_MILLISECONDS);
     }
   }
 }
@@ -38,3 +34,6 @@ export function guardConsole(): void {
   console.log = (...values) => writeStdout(`${printableLines(format(...values))}\n`);
   console.error = (...values) => printError(printableLines(format(...values)));
 }
+
+export const printNote = (text: string): void => console.error(`note: ${text}`);
+export const printWarning = (text: string): void => console.error(`warning: ${text}`);

@@ -3,8 +3,7 @@ import { joinTiles, type Wall } from "../../emulator/board/wall.ts";
 import type { BusSimulation } from "../../emulator/bus-simulation.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Picture } from "../../emulator/core/picture.ts";
-import { ledsOf } from "../board/load-wall.ts";
-import { boardPixels } from "../board/pixels.ts";
+import { boardPixels, frameBytesOf, gridOf, ledsOf } from "../board/pixels.ts";
 import { toBytes } from "../device/link/payload.ts";
 import { busPort } from "../device/ports/bus-port.ts";
 import { Discovery, type FoundModule } from "../device/wall/discovery.ts";
@@ -48,12 +47,11 @@ export class TestWall {
 
   /** Cuts a picture, a picture file or the wall's bytes into tiles, sends them, and runs until `settle` after that. */
   show(frame: Picture | string | ArrayLike<number>, settle: Time = "100ms"): this {
-    const { width, height, leds } = this.wall;
     const source = typeof frame === "string" ? readPicture(frame) : frame;
-    const grid = { width, height, colors: leds.colors };
+    const grid = gridOf(this.wall);
     const pixels = "rgb" in source ? boardPixels(source, grid, undefined) : toBytes(source, "Each byte of a frame");
-    if (pixels.length !== width * height * leds.colors) {
-      throw new InputError(`The wall's frame has ${width * height * leds.colors} bytes, not ${pixels.length}.`);
+    if (pixels.length !== frameBytesOf(grid)) {
+      throw new InputError(`The wall's frame has ${frameBytesOf(grid)} bytes, not ${pixels.length}.`);
     }
     for (const [bus, bytes] of this.framer.lastFrame(pixels).entries()) this.send(bytes, bus);
     return this.run(this.simulation.buses[0].idleAt - this.now + nanoseconds(settle));

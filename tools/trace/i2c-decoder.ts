@@ -1,7 +1,5 @@
 import { hexByte } from "../../emulator/core/hex.ts";
 
-export { hexByte as hex };
-
 /** A longer transfer is handed over in pieces of this many bytes. */
 const PIECE_BYTES = 4096;
 

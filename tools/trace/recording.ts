@@ -1,4 +1,4 @@
-import type { SourceLine } from "../../emulator/core/clock.ts";
+import type { SourceLine } from "../../emulator/core/origin.ts";
 import type { Level } from "../../emulator/core/waveform.ts";
 import type { Corner } from "../../emulator/mcu/corner.ts";
 

@@ -1,7 +1,7 @@
 import { join, resolve, sep } from "node:path";
 import type { Board } from "../../emulator/board/board.ts";
 import { InputError } from "../../emulator/core/errors.ts";
-import type { Program } from "../../emulator/mcu/mcu.ts";
+import type { Program } from "../../emulator/core/origin.ts";
 import { checkModuleWiring } from "../board/module-wiring.ts";
 import {
   type AssetCost,

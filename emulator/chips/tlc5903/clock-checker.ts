@@ -1,4 +1,4 @@
-import type { SourceLine } from "../../core/clock.ts";
+import type { SourceLine } from "../../core/origin.ts";
 import { SECOND } from "../../core/time.ts";
 import { LONG_AGO, type RuleChecker, type TimeRule } from "./rule-checker.ts";
 

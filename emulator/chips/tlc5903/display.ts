@@ -1,4 +1,5 @@
-import type { Clock, SourceLine } from "../../core/clock.ts";
+import type { Clock } from "../../core/clock.ts";
+import type { SourceLine } from "../../core/origin.ts";
 import { Sampler } from "../../core/sampler.ts";
 import { Periodic, Steady } from "../../core/waveform.ts";
 import { CLOCK_LIMITS, ClockChecker, EDGES_TO_CHECK } from "./clock-checker.ts";

@@ -1,5 +1,5 @@
 import type { Circuit, Violation } from "../../core/circuit.ts";
-import type { SourceLine } from "../../core/clock.ts";
+import type { SourceLine } from "../../core/origin.ts";
 import type { Sampler } from "../../core/sampler.ts";
 
 /**

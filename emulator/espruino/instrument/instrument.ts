@@ -1,9 +1,8 @@
 import { createRequire } from "node:module";
 import type * as ES from "estree";
-import type { SourceLine } from "../../core/clock.ts";
+import type { Program, SourceLine } from "../../core/origin.ts";
 import type { Costs } from "../../mcu/costs.ts";
 import type { Debugging } from "../../mcu/debugging.ts";
-import type { Program } from "../../mcu/mcu.ts";
 import type { Piece } from "../../mcu/observer.ts";
 import { countBelow } from "../../source/sorted.ts";
 import { LanguageDifference } from "../language/difference.ts";

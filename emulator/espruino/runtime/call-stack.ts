@@ -1,6 +1,6 @@
-import type { Clock, SourceLine } from "../../core/clock.ts";
+import type { Clock } from "../../core/clock.ts";
 import { DeviceFault } from "../../core/errors.ts";
-import type { Call } from "../../core/origin.ts";
+import type { Call, SourceLine } from "../../core/origin.ts";
 import type { Costs, TraceCosts } from "../../mcu/costs.ts";
 import { type Cpu, UNWIND } from "../cpu.ts";
 import type { LiveScope } from "./closures.ts";

@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { SourceLine } from "../../core/clock.ts";
+import type { SourceLine } from "../../core/origin.ts";
 import type { Console } from "../console/console.ts";
 import type { Transcript } from "../transcript.ts";
 import type { CallStack } from "./call-stack.ts";

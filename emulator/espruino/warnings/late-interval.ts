@@ -1,4 +1,4 @@
-import type { SourceLine } from "../../core/clock.ts";
+import type { SourceLine } from "../../core/origin.ts";
 import { formatTime, MS, SECOND } from "../../core/time.ts";
 import type { Warning } from "../../core/warnings.ts";
 

@@ -3,12 +3,13 @@ import { describe, expect, test } from "vitest";
 import { TFP74X3_ROMS } from "../../../emulator/chips/tfp74x3/roms.ts";
 import { PANEL_NETS, Tfp74x3 } from "../../../emulator/chips/tfp74x3/tfp74x3.ts";
 import { Circuit } from "../../../emulator/core/circuit.ts";
-import { I2cMaster, runSteps } from "../../../emulator/core/i2c-master.ts";
+import { I2cMaster } from "../../../emulator/core/i2c-master.ts";
 import { FLOATING } from "../../../emulator/core/waveform.ts";
 import { LcdPanel } from "../../../emulator/panel/lcd-panel.ts";
 import { awaitStart, lonePanel } from "../../../emulator/panel/lone-panel.ts";
 import { recordLcdLines } from "../../../emulator/panel/record-lines.ts";
 import { SignalRecording } from "../../../emulator/panel/signal-recording.ts";
+import { runSteps } from "../../support/run-steps.ts";
 import { edges, image, levelAt, rulesBroken, SXGA, started, XGA } from "../panel/rig.ts";
 
 const MS = 1e6;

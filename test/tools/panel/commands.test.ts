@@ -50,8 +50,8 @@ test("an image that a controller refuses exits 1", () => {
 
 test.each([
   ["panel in.png", "-o"],
-  ["panel in.png -o ./in.png", "named twice"],
-  ["panel in.png --svg a --vcd a", "named twice"],
+  ["panel in.png -o ./in.png", "would overwrite"],
+  ["panel in.png --svg a --vcd a", "would overwrite"],
   ["panel in.png -o a.jpg", "should end in .png"],
   ["panel in.png -o a.png --eeprom none.bin", "Cannot read the EEPROM image"],
   ["panel in.png -o a.png --panel vga --eeprom ROM1", "cannot be used with"],

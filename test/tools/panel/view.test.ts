@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { TFP74X3_ROMS } from "../../../emulator/chips/tfp74x3/roms.ts";
+import { zoneLevels } from "../../../tools/board/pixels.ts";
 import { decodeImage } from "../../../tools/eeprom/decode.ts";
-import { backlitPicture, zoneLevels } from "../../../tools/panel/backlight.ts";
+import { backlitPicture } from "../../../tools/panel/backlight.ts";
 import { viewPanel } from "../../../tools/panel/view.ts";
 import { flat, furthest, image, noise, SXGA, started, XGA } from "../../emulator/panel/rig.ts";
 

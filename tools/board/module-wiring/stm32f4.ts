@@ -14,6 +14,9 @@ const FEWEST_CYCLES_PER_BIT = 8;
 const MOST_CYCLES_PER_BIT = 0xffff;
 /** The receiver stands 1.8 to 3.7 %, by its settings (RM0368, 19.3.5). The host needs a share. */
 const MOST_BAUD_ERROR = 0.015;
+/** The Espruino WiFi has more memory than this, and the Espruino Pico less. */
+const ROOMY_VARIABLE_BLOCKS = 6000;
+const FRAME_BYTES = { tight: 1536, roomy: 6144 };
 const USUAL_BAUDS = [1200, 115_200, 460_800, 921_600, 1e6, 1.5e6, 2e6, 3e6];
 
 const timerName = (role: PinRole): string => `TIM${role.unit + 1}`;
@@ -72,7 +75,7 @@ function checkBaud({ mcu, field }: Board, unit: number): void {
 }
 
 export const STM32F4_RULES: FamilyRules = {
-  maxFrameBytes: (mcu) => (mcu.variableBlocks < 6000 ? 1536 : 6144),
+  maxFrameBytes: (mcu) => (mcu.variableBlocks < ROOMY_VARIABLE_BLOCKS ? FRAME_BYTES.tight : FRAME_BYTES.roomy),
   checkBaud,
   checkLeds(leds: Leds, board) {
     if (leds.scanLines > 1) {

@@ -3,6 +3,7 @@ import { Bridge, type BridgeEvent, type FrameCounts } from "../../device/lightin
 import { type DatagramCounts, type LightingOptions, LightingPorts } from "../../device/lighting/listen.ts";
 import { LOOPBACK } from "../../support/listen.ts";
 import { count } from "../../support/print-report.ts";
+import { printNote } from "../../support/terminal.ts";
 import { addLightingOptions, STANDARD_PORTS } from "../lighting-options.ts";
 import { addScreenOptions, openScreen, readTarget, type ScreenFlags } from "../screen-options.ts";
 
@@ -36,7 +37,7 @@ async function run({ json, ...flags }: BridgeFlags): Promise<void> {
   const target = await readTarget(flags);
   const tell = (report: Report): void => console.log(json ? JSON.stringify(report) : describe(report));
   const bridge = new Bridge(async () => (await openScreen(target)).screen, tell);
-  const ports = new LightingPorts({ ...STANDARD_PORTS, ...flags }, bridge, (note) => console.error(`note: ${note}`));
+  const ports = new LightingPorts({ ...STANDARD_PORTS, ...flags }, bridge, printNote);
   let toldDatagrams = 0;
   let toldFrames = 0;
   function tellCounts(): void {

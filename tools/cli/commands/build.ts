@@ -1,11 +1,12 @@
 import { dirname, join, relative } from "node:path";
 import type { Command } from "commander";
-import { Failure, InputError } from "../../../emulator/core/errors.ts";
+import { Failure } from "../../../emulator/core/errors.ts";
 import { loadBoard } from "../../board/load.ts";
 import { slotBytesOf } from "../../board/slot-size.ts";
 import { estimateBlocks } from "../../run/memory.ts";
-import { isSameFile, writeOutputs } from "../../support/files/write.ts";
+import { checkOutputs, writeOutputs } from "../../support/files/write.ts";
 import { printable } from "../../support/printable.ts";
+import { printWarning } from "../../support/terminal.ts";
 import { adviceOnSize, describeAsset } from "../../transpiler/assets/report.ts";
 import { build } from "../../transpiler/build.ts";
 import { boardOption, noProjectOption } from "../common-options.ts";
@@ -33,10 +34,8 @@ async function run(named: string | undefined, flags: BuildFlags): Promise<void> 
     version: options.version,
   });
   const file = options.output ?? join("out", name);
-  if (files.some((source) => isSameFile(source, file))) {
-    throw new InputError(`The bundle would overwrite its own source ${file}. Name another file with -o.`);
-  }
   const mapFile = `${file}.map`;
+  checkOutputs({ "-o": file, "The source map": mapFile }, [...files, options.board]);
   writeOutputs([
     { path: file, what: "bundle", data: code },
     { path: mapFile, what: "source map", data: withSourcesFrom(dirname(file), map) },
@@ -46,7 +45,7 @@ async function run(named: string | undefined, flags: BuildFlags): Promise<void> 
   const fitsUpdate = size <= slotBytes;
   if (!fitsUpdate) {
     const sizes = `it has ${size} bytes, and a slot holds ${slotBytes}`;
-    console.error(`warning: the bundle is too large for an update: ${sizes}. It can only be flashed, without --key.`);
+    printWarning(`the bundle is too large for an update: ${sizes}. It can only be flashed, without --key.`);
     if (assets.length > 0) console.error(printable(adviceOnSize(assets)));
   }
 

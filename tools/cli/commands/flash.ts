@@ -3,6 +3,7 @@ import { Failure } from "../../../emulator/core/errors.ts";
 import { formatTime, MS, parseTime, SECOND } from "../../../emulator/core/time.ts";
 import type { FirmwareOptions } from "../../device/flash/firmware.ts";
 import { type Installation, type InstallStage, installFiles } from "../../device/flash/install.ts";
+import { printNote, printWarning } from "../../support/terminal.ts";
 import { boardOption, noProjectOption } from "../common-options.ts";
 import { addPortOptions, noPortGiven, type PortOptions, withPort } from "../port-options.ts";
 import type { Progress } from "../progress.ts";
@@ -47,7 +48,7 @@ function print(installation: Installation, port: string, keyId?: string): void {
     console.log(`wrote ${name}: ${size} bytes, CRC ${crc} checked on the board`);
   }
   for (const name of otherBootFiles) {
-    console.error(`warning: the board also has ${name}, which runs before the firmware`);
+    printWarning(`the board also has ${name}, which runs before the firmware`);
   }
   if (keyId) console.log(`The module takes updates that are signed with key ${keyId}.`);
   console.log(lines.length > 0 ? `Restarted. The console says:\n${lines.join("\n")}` : "Restarted.");
@@ -64,7 +65,7 @@ async function flash(entry: string | undefined, options: FlashFlags): Promise<vo
   });
   const { firmwareFiles } = await import("../../device/flash/firmware.ts");
   const { mcu, layout, keyId, notes = [] } = await firmwareFiles(withProject(entry, options));
-  for (const note of notes) console.error(`note: ${note}`);
+  for (const note of notes) printNote(note);
   const { startProgress } = await import("../progress.ts");
   progress = startProgress("flashing");
   const onProgress = progress.update;
@@ -73,8 +74,7 @@ async function flash(entry: string | undefined, options: FlashFlags): Promise<vo
   }
   const sleepWait = {
     milliseconds: wait / MS,
-    onSilence: () =>
-      console.error(`note: ${name} is silent. Waiting up to ${formatTime(wait)}, in case its program is asleep.`),
+    onSilence: () => printNote(`${name} is silent. Waiting up to ${formatTime(wait)}, in case its program is asleep.`),
   };
   const installation = await withPort(options, (port) =>
     installFiles(port, layout, { mcu, force, sleepWait, onProgress, onStage }),

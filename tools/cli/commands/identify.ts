@@ -4,6 +4,7 @@ import { layOutWall, type WallLayout } from "../../../emulator/board/wall.ts";
 import { Failure } from "../../../emulator/core/errors.ts";
 import { MS, parseTime, SECOND } from "../../../emulator/core/time.ts";
 import { loadWall } from "../../board/load-wall.ts";
+import { frameBytesOf } from "../../board/pixels.ts";
 import { ModuleClient } from "../../device/link/client.ts";
 import type { Screen } from "../../device/link/screen.ts";
 import type { Port } from "../../device/ports/port.ts";
@@ -11,6 +12,7 @@ import { drawAddress } from "../../device/wall/address-picture.ts";
 import { Discovery } from "../../device/wall/discovery.ts";
 import { openWall, portsOf } from "../../device/wall/open-wall.ts";
 import { WallScreen } from "../../device/wall/wall-screen.ts";
+import { printWarning } from "../../support/terminal.ts";
 import { addFieldOptions, type FieldOptions, withPort } from "../port-options.ts";
 
 interface IdentifyFlags extends FieldOptions {
@@ -43,7 +45,7 @@ async function blink(port: Port, flags: IdentifyFlags): Promise<number[]> {
 
 async function showAddresses({ tiles }: WallLayout, screen: Screen): Promise<number[]> {
   const { leds } = screen;
-  const pixels = new Uint8Array(leds.width * leds.height * leds.colors);
+  const pixels = new Uint8Array(frameBytesOf(leds));
   for (const tile of tiles) drawAddress(pixels, leds, tile, tile.address);
   await screen.show(pixels).finally(() => screen.close());
   return tiles.map(({ address }) => address);
@@ -78,10 +80,9 @@ async function showOnAll(port: Port, baud: number): Promise<number[]> {
 
 async function showOnWall(file: string, flags: IdentifyFlags): Promise<number[]> {
   const wall = await loadWall(file);
-  const warn = (text: string): void => console.error(`warning: ${text}`);
   return showAddresses(
     wall,
-    await openWall(wall, portsOf(wall, flags.port), flags.baud ?? wall.board.field.baud, warn),
+    await openWall(wall, portsOf(wall, flags.port), flags.baud ?? wall.board.field.baud, printWarning),
   );
 }
 

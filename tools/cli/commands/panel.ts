@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { parseCorner } from "../../../emulator/mcu/corner.ts";
@@ -7,7 +6,7 @@ import { formatReport } from "../../panel/print.ts";
 import { toSvg } from "../../panel/timing-svg.ts";
 import { toVcd } from "../../panel/timing-vcd.ts";
 import { type ViewOptions, viewPanel } from "../../panel/view.ts";
-import { writeOutput } from "../../support/files/write.ts";
+import { checkOutputs, writeOutput } from "../../support/files/write.ts";
 import { encodePng } from "../../support/pictures/png.ts";
 import { readPicture } from "../../support/pictures/read.ts";
 import { integerFrom, numberFrom } from "../arguments.ts";
@@ -67,23 +66,12 @@ function whatToRecord(options: PanelFlags): ViewOptions["record"] {
   return window ?? { ...span, bits };
 }
 
-function checkOutputs(picture: string, { eeprom, output, svg, vcd }: PanelFlags): void {
-  const taken = [picture, eeprom].flatMap((path) => (path ? resolve(path) : []));
-  for (const path of [output, svg, vcd]) {
-    if (!path) continue;
-    if (taken.includes(resolve(path))) {
-      throw new InputError(`${path} is named twice, and would be lost. Name another file.`);
-    }
-    taken.push(resolve(path));
-  }
+function run(file: string, options: PanelFlags): void {
+  const { output, svg, vcd } = options;
+  checkOutputs({ "-o": output, "--svg": svg, "--vcd": vcd }, [file, options.eeprom]);
   if (output && /\.(jpe?g|gif)$/i.test(output)) {
     throw new InputError(`The picture is a PNG, so ${output} should end in .png.`);
   }
-}
-
-function run(file: string, options: PanelFlags): void {
-  const { output, svg, vcd } = options;
-  checkOutputs(file, options);
   const record = whatToRecord(options);
   const { picture, report, trace } = viewPanel(readPicture(file), {
     ...options,

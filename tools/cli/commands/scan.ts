@@ -3,6 +3,7 @@ import { DEFAULT_BAUD } from "../../../boards/defaults.ts";
 import { Failure } from "../../../emulator/core/errors.ts";
 import { Discovery, type FoundModule } from "../../device/wall/discovery.ts";
 import { formatTable } from "../../support/print-table.ts";
+import { printNote, printWarning } from "../../support/terminal.ts";
 import { addPortOptions, type PortOptions, withPort } from "../port-options.ts";
 
 function sharedAddresses(modules: readonly FoundModule[]): number[] {
@@ -15,7 +16,7 @@ async function scan(options: PortOptions & { assign?: boolean; json?: boolean })
   const modules = await withPort(options, async (port) => {
     const discovery = new Discovery(port, baud);
     const { modules: found, warnings } = await discovery.scan();
-    for (const warning of warnings) console.error(`warning: ${warning}`);
+    for (const warning of warnings) printWarning(warning);
     return options.assign ? discovery.assign(found) : found;
   });
   if (options.json) {
@@ -33,8 +34,7 @@ async function scan(options: PortOptions & { assign?: boolean; json?: boolean })
     throw new Failure(`No module answers on ${options.port}. Check the power, the wiring and the baud rate (${baud}).`);
   }
   const shared = sharedAddresses(modules);
-  if (shared.length > 0)
-    console.error(`note: several modules have address ${shared.join(", ")}. --assign gives each its own.`);
+  if (shared.length > 0) printNote(`several modules have address ${shared.join(", ")}. --assign gives each its own.`);
 }
 
 export function register(program: Command): void {

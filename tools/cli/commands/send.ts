@@ -8,6 +8,7 @@ import type { PictureSize } from "../../support/pictures/raw-frames.ts";
 import { HIGHEST_FPS } from "../../support/pictures/video.ts";
 import { count } from "../../support/print-report.ts";
 import { printable } from "../../support/printable.ts";
+import { printNote, printWarning } from "../../support/terminal.ts";
 import { integerFrom, numberFrom } from "../arguments.ts";
 import { withPort } from "../port-options.ts";
 import { addScreenOptions, openScreen, readTarget, type ScreenFlags, type Target } from "../screen-options.ts";
@@ -50,9 +51,9 @@ function parseColor(text: string): number[] {
 
 function warnIfDark({ lit, faults }: ModuleStatus): void {
   if (faults?.length > 0) {
-    console.error(printable(`warning: the module reports ${faults.join(", ")}, so LEDs may be dark`));
+    printWarning(printable(`the module reports ${faults.join(", ")}, so LEDs may be dark`));
   } else if (lit === false) {
-    console.error("note: the LEDs stay dark until the panel has started");
+    printNote("the LEDs stay dark until the panel has started");
   }
 }
 

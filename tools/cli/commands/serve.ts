@@ -2,10 +2,13 @@ import { type Command, Option } from "commander";
 import { layOutNewModules, type Wall } from "../../../emulator/board/wall.ts";
 import { LAST_ADDRESS } from "../../../firmware/link/settings-layout.ts";
 import { loadBoard } from "../../board/load.ts";
-import { ledsOf, loadWall } from "../../board/load-wall.ts";
+import { loadWall } from "../../board/load-wall.ts";
+import { ledsOf } from "../../board/pixels.ts";
 import type { ServeEvent, ServeOptions } from "../../serve/serve.ts";
 import { lockFile } from "../../support/files/lock.ts";
+import { LOOPBACK } from "../../support/listen.ts";
 import { describeStack, whenAndWhere } from "../../support/print-report.ts";
+import { printNote } from "../../support/terminal.ts";
 import { integerFrom, portNumber } from "../arguments.ts";
 import {
   boardOption,
@@ -48,8 +51,7 @@ async function run(entry: string | undefined, { json, ...flags }: ServeFlags): P
   const layout = wall ?? (await newModules(options));
   if (options.flash) await lockFile(options.flash, "flash file");
   const { serve } = await import("../../serve/serve.ts");
-  const onNote = (note: string): void => console.error(`note: ${note}`);
-  const { board, addresses, failure, close, onEvent } = await serve({ ...options, layout }, onNote);
+  const { board, addresses, failure, close, onEvent } = await serve({ ...options, layout }, printNote);
   if (json) {
     console.log(JSON.stringify(addresses));
     onEvent((event) => console.log(JSON.stringify(event)));
@@ -94,7 +96,7 @@ export function register(program: Command): void {
     .option("--console-port <n>", "the TCP port of Espruino's console", portNumber)
     .option("--field-port <n>", "the TCP port of the module's UART", portNumber);
   addLightingOptions(command)
-    .option("--host <address>", "where the field and UDP ports listen; the others stay on loopback", "127.0.0.1")
+    .option("--host <address>", "where the field and UDP ports listen; the others stay on loopback", LOOPBACK)
     .option("--json", "print the addresses as a line of JSON, and then a line for each event")
     .action(run);
 }

@@ -1,9 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../../emulator/core/errors.ts";
 import { parseTime, SECOND } from "../../../emulator/core/time.ts";
+import { FULL_BRIGHTNESS, FULL_CALIBRATION } from "../../../firmware/link/settings-layout.ts";
 import type { ModuleClient } from "../../device/link/client.ts";
 import type { ModuleSettings } from "../../device/link/settings.ts";
-import { integerFrom } from "../arguments.ts";
+import { integerFrom, moduleAddress } from "../arguments.ts";
 import { addModuleListOptions, askModules, type ModuleListFlags, targetsOf } from "../ask-modules.ts";
 
 interface SettingsFlags extends ModuleListFlags {
@@ -36,7 +37,7 @@ function parseWhiteBalance(text: string): number[] {
 function parseCalibration(text: string): Calibration[] {
   const parts = text.split(",").map((part) => {
     const [, chip, value = part] = /^\s*U([1-9]\d*)\s*=(.*)$/i.exec(part) ?? [];
-    return { chip: chip ? Number(chip) : undefined, value: integerFrom(0, 31)(value) };
+    return { chip: chip ? Number(chip) : undefined, value: integerFrom(0, FULL_CALIBRATION)(value) };
   });
   const named = parts.filter(({ chip }) => chip !== undefined);
   if (named.length === 0 || named.length === parts.length) return parts;
@@ -78,7 +79,7 @@ export function register(program: Command): void {
   addModuleListOptions(
     program.command("settings").description("print a module's settings, or change them and keep them"),
   )
-    .option("--brightness <eighths>", "1 to 8", integerFrom(1, 8))
+    .option("--brightness <eighths>", "1 to 8", integerFrom(1, FULL_BRIGHTNESS))
     .option("--white-balance <r,g,b>", "each colour's full scale, 0 to 255", parseWhiteBalance)
     .option("--idle <time>", "go dark this long after the last frame, as in 30s; 0 for never", parseIdle)
     .option(
@@ -86,7 +87,7 @@ export function register(program: Command): void {
       "the chips' currents, 0 to 31 for 52 to 100 %: one for all, one for each, or as in U1=28,U7=30",
       parseCalibration,
     )
-    .option("--new-address <n>", "the address to answer to from now on, 1 to 254", integerFrom(1, 254))
+    .option("--new-address <n>", "the address to answer to from now on, 1 to 254", moduleAddress)
     .option("--no-save", "change them only until the next restart, which spares the flash")
     .option("--json", "print the settings as JSON")
     .action(settings);

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { ModuleClient } from "../../device/link/client.ts";
 import { describeStatus, describeStrayBytes, type ModuleStatus } from "../../device/link/status.ts";
+import { printWarning } from "../../support/terminal.ts";
 import { addModuleListOptions, askModules, type ModuleListFlags } from "../ask-modules.ts";
 
 const COLUMNS = ["id", "version", "board", "faults", "framesShown", "framesDamaged", "strayBytes", "uptimeSeconds"];
@@ -8,7 +9,7 @@ const COLUMNS = ["id", "version", "board", "faults", "framesShown", "framesDamag
 async function ask(client: ModuleClient): Promise<ModuleStatus> {
   const status = await client.status();
   for (const warning of [client.damage(), describeStrayBytes(status, client.baud)]) {
-    if (warning) console.error(`warning: ${warning}`);
+    if (warning) printWarning(warning);
   }
   return status;
 }

@@ -2,13 +2,13 @@ import { InputError } from "../../../emulator/core/errors.ts";
 import type { Picture } from "../../../emulator/core/picture.ts";
 import { FIRST_ADDRESS, LAST_ADDRESS } from "../../../firmware/link/settings-layout.ts";
 import { boardPixels } from "../../board/pixels.ts";
-import { checkOptionNames } from "../../support/option-names.ts";
+import { checkOptionNames, checkRange } from "../../support/check-arguments.ts";
 import { readAnimation, readPicture } from "../../support/pictures/read.ts";
 import { type CommandOptions, ModuleClient } from "../link/client.ts";
 import { type Payload, toBytes } from "../link/payload.ts";
 import { loopFrames, type Played, playFrames } from "../link/play.ts";
 import { moduleScreen, type Screen } from "../link/screen.ts";
-import { checkRange, type ModuleSettings } from "../link/settings.ts";
+import type { ModuleSettings } from "../link/settings.ts";
 import type { ModuleStatus } from "../link/status.ts";
 import { openPort } from "../ports/open.ts";
 

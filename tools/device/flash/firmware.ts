@@ -5,7 +5,7 @@ import type { BoardFile } from "../../../boards/board-file.ts";
 import type { McuFacts } from "../../../boards/mcu/mcu-facts.ts";
 import type { Board } from "../../../emulator/board/board.ts";
 import { InputError } from "../../../emulator/core/errors.ts";
-import type { Program } from "../../../emulator/mcu/mcu.ts";
+import type { Program } from "../../../emulator/core/origin.ts";
 import { loadBoard } from "../../board/load.ts";
 import { decodeText, detectEncoding, readInput } from "../../support/files/read.ts";
 import { build } from "../../transpiler/build.ts";
@@ -53,11 +53,13 @@ export function checkOneFirmware({ entry, bundle, blank }: FirmwareChoice & { bl
   }
 }
 
-/** Reads or builds the chosen program. `files` are those that it was made from. */
-export async function loadProgram(
-  { entry, bundle, version }: FirmwareChoice,
-  board: Board,
-): Promise<Program & { readonly files: readonly string[] }> {
+export interface LoadedProgram extends Program {
+  /** Those that it was made from. */
+  readonly files: readonly string[];
+}
+
+/** Reads or builds the chosen program. */
+export async function loadProgram({ entry, bundle, version }: FirmwareChoice, board: Board): Promise<LoadedProgram> {
   if (!bundle) return build({ entry: entry || undefined, board, version });
   const builtFor = mcuOfBundle(bundle) ?? board.mcu;
   if (builtFor.espruinoBoard !== board.mcu.espruinoBoard) {

@@ -4,8 +4,9 @@ import type { FlashLayoutName, McuFacts } from "../../../boards/mcu/mcu-facts.ts
 import * as large from "../../../firmware/flash/large-sector/map.ts";
 import { PACKED_FILE } from "../../../firmware/flash/one-slot/format.ts";
 import * as small from "../../../firmware/flash/small-sectors/map.ts";
-import { RECORD_FILE_BYTES, SETTINGS_FILE } from "../../../firmware/storage/files.ts";
+import { SETTINGS_FILE } from "../../../firmware/storage/files.ts";
 import { LOADER_FILE_NAMES } from "../../../firmware/update/format.ts";
+import { settingsBytesOf } from "../../board/slot-size.ts";
 import { newLog } from "./logs.ts";
 
 /** A file with `contents` is written anew. A file without is only reserved: one of that `size` is kept as it is. */
@@ -44,8 +45,6 @@ export const BOOT_FILE = ".bootcde";
 /** The host's side of a folder in firmware/flash/. */
 interface FlashMap {
   readonly loaderFileNames: readonly string[];
-  /** Reserved ahead of a firmware that keeps settings, so that it never has to write a Storage header. */
-  readonly settingsFiles: readonly FileToStore[];
   /** The first is in the free flash. Empty where records are not kept in logs. */
   readonly logs: FreeFlashLayout["oldLogs"];
 }
@@ -53,12 +52,10 @@ interface FlashMap {
 export const FLASH_MAPS: Readonly<Record<FlashLayoutName, FlashMap>> = {
   "two-slots": {
     loaderFileNames: LOADER_FILE_NAMES,
-    settingsFiles: [{ name: SETTINGS_FILE, size: RECORD_FILE_BYTES }],
     logs: [],
   },
   "large-sector": {
     loaderFileNames: [PACKED_FILE],
-    settingsFiles: [{ name: SETTINGS_FILE, size: large.FILE_LOG_BYTES }],
     logs: [
       { address: large.LARGE_LOG, bytes: large.LARGE_LOG_BYTES },
       { address: large.SMALL_LOG, bytes: large.SMALL_LOG_BYTES },
@@ -66,10 +63,15 @@ export const FLASH_MAPS: Readonly<Record<FlashLayoutName, FlashMap>> = {
   },
   "small-sectors": {
     loaderFileNames: [PACKED_FILE],
-    settingsFiles: [],
     logs: [small.HOME, small.REFUGE].map((address) => ({ address, bytes: small.LOG_BYTES })),
   },
 };
+
+/** Reserved ahead of a firmware that keeps settings, so that it never has to write a Storage header. */
+export function settingsFiles(mcu: McuFacts): FileToStore[] {
+  const size = settingsBytesOf(mcu);
+  return size > 0 ? [{ name: SETTINGS_FILE, size }] : [];
+}
 
 export const bytesOfText = (text: string): Uint8Array => Uint8Array.from(text, (byte) => byte.charCodeAt(0));
 
@@ -91,9 +93,9 @@ export function freeFlashLayout(mcu: McuFacts, log: Uint8Array, parts: FreeFlash
 
 /** For a firmware that boots directly. It takes the place of a loader. */
 export function programLayout(code: string, mcu: McuFacts): StorageLayout {
-  const { settingsFiles, loaderFileNames, logs } = FLASH_MAPS[mcu.flashLayout];
+  const { loaderFileNames, logs } = FLASH_MAPS[mcu.flashLayout];
   const keepsSettings = code.includes(SETTINGS_FILE);
-  const files = [...(keepsSettings ? settingsFiles : []), bootFile(code)];
+  const files = [...(keepsSettings ? settingsFiles(mcu) : []), bootFile(code)];
   if (logs.length === 0) return { files, remove: loaderFileNames };
   // A loader's logs hold its state too, and one may be inside its file.
   const freeFlash = { ...freeFlashLayout(mcu, newLog(), []), onlyWithout: PACKED_FILE };

@@ -1,7 +1,7 @@
 import { Failure } from "../../../emulator/core/errors.ts";
 import { HOW_TO_RESET } from "../ports/failures.ts";
 import type { Port } from "../ports/port.ts";
-import { Screen } from "./screen.ts";
+import { ConsoleScreen } from "./console-screen.ts";
 
 const CTRL_C = "\x03";
 /** At the start of a line, it turns the echo off for that line. */
@@ -96,7 +96,7 @@ export class Repl {
   /** Runs `statement`, and returns what the board prints until it falls quiet, `most` lines are in, or time is up. */
   async runAndListen(statement: string, limits: { most: number; quietMs: number; totalMs: number }): Promise<string[]> {
     const { port } = this;
-    const screen = new Screen(Number.POSITIVE_INFINITY);
+    const screen = new ConsoleScreen(Number.POSITIVE_INFINITY);
     const deadline = port.now() + limits.totalMs;
     let until = deadline;
     let lines: string[] = [];

@@ -1,6 +1,7 @@
 // Passes the newest frame from lighting software on to a screen, and opens the screen again when its port goes away.
 import { setTimeout as sleep } from "node:timers/promises";
 import { Failure } from "../../../emulator/core/errors.ts";
+import { frameBytesOf } from "../../board/pixels.ts";
 import type { Screen } from "../link/screen.ts";
 import type { FrameOutput } from "./receiver.ts";
 
@@ -30,7 +31,7 @@ export class Bridge implements FrameOutput {
 
   frameBytes(): number {
     const leds = this.screen?.leds;
-    return leds ? leds.width * leds.height * leds.colors : 0;
+    return leds ? frameBytesOf(leds) : 0;
   }
 
   show(pixels: Uint8Array): void {

@@ -24,7 +24,7 @@ export interface Source {
 }
 
 /** How far a sequence number of 8 bits has moved on, from -128 to 127. */
-export function sequenceStep(last: number, next: number): number {
+function sequenceStep(last: number, next: number): number {
   return ((next - last + 384) % 256) - 128;
 }
 

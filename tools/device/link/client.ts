@@ -6,11 +6,12 @@ import {
   MAX_EEPROM_WRITE,
   PATTERN,
 } from "../../../firmware/link/protocol.ts";
+import { checkRange } from "../../support/check-arguments.ts";
 import { Connection } from "./connection.ts";
 import { checkCommand, formatCode, type Payload } from "./payload.ts";
 import { adalightFrame } from "./pixel-frames.ts";
 import { CommandRefused } from "./problems.ts";
-import { checkRange, decodeSettings, encodeSettings, type ModuleSettings } from "./settings.ts";
+import { decodeSettings, encodeSettings, type ModuleSettings, settingsWrite } from "./settings.ts";
 import { decodeStatus, type ModuleStatus } from "./status.ts";
 
 export interface CommandOptions {
@@ -87,25 +88,25 @@ export class ModuleClient extends Connection {
     const given = Object.entries(changes).filter(([, value]) => value !== undefined);
     const settings: ModuleSettings = { ...old, ...Object.fromEntries(given) };
     const bytes = encodeSettings(settings, old.calibration.length);
-    const payload = [Number(save), 0, 0, ...bytes];
-    if (this.address === ANY_ADDRESS || this.address === settings.address) {
-      await this.request(COMMAND.writeSettings, payload, SAVE_TIME);
-    } else await this.moveTo(settings.address, payload);
+    const keepsAddress = this.address === ANY_ADDRESS || this.address === settings.address;
+    if (keepsAddress) await this.request(COMMAND.writeSettings, settingsWrite(bytes, { save }), SAVE_TIME);
+    else await this.moveTo(settings.address, bytes, save);
     return settings;
   }
 
   /** A module that has taken a new address is deaf to the old one, so after a lost answer both are asked. */
-  private async moveTo(address: number, payload: number[]): Promise<void> {
+  private async moveTo(address: number, settings: Uint8Array, save: boolean): Promise<void> {
     const { line, port } = this;
     if (await line.ask(address, { command: COMMAND.status, answerBytes: STATUS_BYTES, patience: 0 })) {
       throw new Failure(`Another module on ${port.name} has the address ${address}. Choose a free one.`);
     }
     const giveUpAt = port.now() + this.patience;
+    const payload = settingsWrite(settings, { save });
     const write = { command: COMMAND.writeSettings, payload, workMs: SAVE_TIME, patience: 0 };
     while (!(await line.ask(this.address, write))) {
       // The first question can miss a module, so what answers there must also hold the settings that were sent.
       const held = await line.ask(address, { command: COMMAND.readSettings, patience: 0 });
-      if (held?.join() === payload.slice(3).join()) break;
+      if (held?.join() === settings.join()) break;
       if (port.now() >= giveUpAt) throw this.noAnswer();
     }
     this.address = address;

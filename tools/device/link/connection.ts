@@ -5,8 +5,6 @@ import type { Port } from "../ports/port.ts";
 import { DEFAULT_PATIENCE_MS, SharedLine } from "./line.ts";
 import { describeDamage, describeModule, whatToCheck } from "./problems.ts";
 
-export { CommandRefused } from "./problems.ts";
-
 export interface ConnectionOptions {
   /** Default: whichever module is on the line. */
   readonly address?: number;

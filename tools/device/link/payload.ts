@@ -2,7 +2,7 @@
 import { InputError } from "../../../emulator/core/errors.ts";
 import { MAX_PAYLOAD } from "../../../firmware/link/frame.ts";
 import { REPLY } from "../../../firmware/link/protocol.ts";
-import { checkRange } from "./settings.ts";
+import { checkRange } from "../../support/check-arguments.ts";
 
 /** Bytes, or text that is sent as UTF-8. */
 export type Payload = ArrayLike<number> | string;

@@ -8,6 +8,7 @@ import {
   SETTING,
   SETTINGS_FORMAT,
 } from "../../../firmware/link/settings-layout.ts";
+import { checkRange } from "../../support/check-arguments.ts";
 
 export interface ModuleSettings {
   /** 1 to 254. */
@@ -23,12 +24,6 @@ export interface ModuleSettings {
 }
 
 const COLORS = 3;
-
-export function checkRange(name: string, values: number | readonly number[], least: number, most: number): void {
-  const wrong = [values].flat().filter((value) => !(Number.isInteger(value) && value >= least && value <= most));
-  if (wrong.length === 0) return;
-  throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${wrong[0]}.`);
-}
 
 export function encodeSettings(settings: ModuleSettings, chips: number): Uint8Array {
   const { whiteBalance, calibration } = settings;
@@ -62,4 +57,9 @@ export function decodeSettings(bytes: Uint8Array): ModuleSettings {
     whiteBalance: [...bytes.subarray(SETTING.whiteBalance, SETTING.whiteBalance + COLORS)],
     calibration: [...bytes.subarray(SETTING.calibration)],
   };
+}
+
+/** The payload of `writeSettings`: whether to keep them in flash, where the bytes go, and the bytes. */
+export function settingsWrite(bytes: Iterable<number>, { offset = 0, save = true }): number[] {
+  return [Number(save), offset & 0xff, offset >> 8, ...bytes];
 }

@@ -63,9 +63,10 @@ const HARMLESS_STRAY_BYTES = { atAll: 32, perFrame: 4 };
 
 /** Why the LEDs may be dark although something is being sent. Undefined if nothing points to that. */
 export function describeStrayBytes(
-  { strayBytes = 0, framesReceived, address }: ModuleStatus,
+  { strayBytes, framesReceived, address }: ModuleStatus,
   baud: number,
 ): string | undefined {
+  if (strayBytes === undefined) return undefined;
   if (strayBytes < HARMLESS_STRAY_BYTES.atAll + HARMLESS_STRAY_BYTES.perFrame * framesReceived) return undefined;
   return (
     `module ${address} has received ${strayBytes} bytes that were no frame. The sender may use a protocol that it ` +

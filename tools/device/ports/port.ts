@@ -1,3 +1,5 @@
+import { BITS_PER_BYTE } from "../../../emulator/core/uart.ts";
+
 /** A two-way stream of bytes: a serial device, a TCP connection, or an emulated board. */
 export interface Port {
   readonly name: string;
@@ -11,9 +13,6 @@ export interface Port {
   now(): number;
   close(): Promise<void>;
 }
-
-/** In 8N1 a byte has a start bit and a stop bit. */
-export const BITS_PER_BYTE = 10;
 
 /** How long so many bytes take on a serial line. */
 export function wireMilliseconds(bytes: number, baud: number): number {

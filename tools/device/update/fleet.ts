@@ -3,17 +3,17 @@ import { DEFAULT_BAUD } from "../../../boards/defaults.ts";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { ANY_ADDRESS } from "../../../firmware/link/protocol.ts";
 import { SharedLine } from "../link/line.ts";
+import type { ModuleTarget } from "../link/targets.ts";
 import type { Port } from "../ports/port.ts";
 import { type PushResult, succeeded, untouched } from "./outcome.ts";
 import type { Package } from "./package.ts";
 import { pushToBus } from "./push.ts";
 import { sideBySide } from "./side-by-side.ts";
-import type { PushTarget } from "./targets.ts";
 
 const MOST_FIRST = 3;
 export const DEFAULT_PARALLEL_PORTS = 32;
 
-export type ModuleResult = PushTarget & PushResult;
+export type ModuleResult = ModuleTarget & PushResult;
 
 export interface FleetOptions {
   readonly open: (port: string) => Promise<Port>;
@@ -31,28 +31,28 @@ export interface FleetOptions {
 /** Updates a few modules, and if they all succeed the rest. The results are in the order of `targets`. */
 export async function pushFleet(
   update: Package,
-  targets: readonly PushTarget[],
+  targets: readonly ModuleTarget[],
   options: FleetOptions,
 ): Promise<ModuleResult[]> {
   const { baud = DEFAULT_BAUD, parallel = DEFAULT_PARALLEL_PORTS } = options;
   const first = options.first ?? Math.min(MOST_FIRST, Math.ceil(targets.length / 10));
   const size = update.body.length;
-  const results = new Map<PushTarget, ModuleResult>();
-  const progress = new Map<PushTarget, number>();
+  const results = new Map<ModuleTarget, ModuleResult>();
+  const progress = new Map<ModuleTarget, number>();
   let done = 0;
 
-  function advance(target: PushTarget, bytes: number): void {
+  function advance(target: ModuleTarget, bytes: number): void {
     done += bytes - (progress.get(target) ?? 0);
     progress.set(target, bytes);
     options.onProgress?.(done, size * targets.length);
   }
 
-  function finish(target: PushTarget, result: PushResult): void {
+  function finish(target: ModuleTarget, result: PushResult): void {
     results.set(target, { ...target, ...result });
     advance(target, size);
   }
 
-  async function updateBus(name: string, bus: PushTarget[], soakMs?: number): Promise<void> {
+  async function updateBus(name: string, bus: ModuleTarget[], soakMs?: number): Promise<void> {
     let port: Port;
     try {
       port = await options.open(name);
@@ -70,9 +70,9 @@ export async function pushFleet(
     for (const [index, target] of bus.entries()) finish(target, pushed[index]);
   }
 
-  function updateAll(group: PushTarget[], soakMs?: number): Promise<void> {
+  function updateAll(group: ModuleTarget[], soakMs?: number): Promise<void> {
     const ports = [...new Set(group.map(({ port }) => port))];
-    const busOf = (name: string): PushTarget[] => group.filter(({ port }) => port === name);
+    const busOf = (name: string): ModuleTarget[] => group.filter(({ port }) => port === name);
     return sideBySide(ports, parallel, (name) => updateBus(name, busOf(name), soakMs));
   }
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { FlashLayoutName, McuFacts } from "../../../boards/mcu/mcu-facts.ts";
 import type { Board } from "../../../emulator/board/board.ts";
 import { InputError } from "../../../emulator/core/errors.ts";
-import type { Program } from "../../../emulator/mcu/mcu.ts";
+import type { Program } from "../../../emulator/core/origin.ts";
 import { type LoaderState, STATE_FORMAT } from "../../../firmware/update/format.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
 import { build } from "../../transpiler/build.ts";

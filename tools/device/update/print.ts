@@ -1,10 +1,10 @@
 import { ANY_ADDRESS } from "../../../firmware/link/protocol.ts";
 import { formatTable } from "../../support/print-table.ts";
 import { describeDamage } from "../link/problems.ts";
+import type { ModuleTarget } from "../link/targets.ts";
 import type { ModuleResult } from "./fleet.ts";
 import { succeeded } from "./outcome.ts";
 import type { PackageSummary } from "./package.ts";
-import type { PushTarget } from "./targets.ts";
 
 export function summaryText(summary: PackageSummary, signature: string): string {
   return formatTable([
@@ -37,7 +37,7 @@ export function fleetText(results: readonly ModuleResult[]): string {
   return formatTable([[...titles, hasReasons ? "REASON" : ""], ...rows]);
 }
 
-const nameOf = ({ port, address }: PushTarget): string => (address === null ? port : `${port}@${address}`);
+const nameOf = ({ port, address }: ModuleTarget): string => (address === null ? port : `${port}@${address}`);
 
 /** For the modules whose reason does not tell of their damaged answers. */
 export function damageWarnings(results: readonly ModuleResult[]): string[] {

@@ -9,8 +9,6 @@ import { RemoteLoader } from "./remote-loader.ts";
 import { sideBySide } from "./side-by-side.ts";
 import { awaitGoodStart, soak } from "./watch.ts";
 
-export type { PushResult };
-
 /** Trials that wait to be reached by the host. With more, one could wait too long for its turn on the line. */
 const TRIALS_AT_ONCE = 4;
 /** Where a status takes longer to come, a trial has the line to itself. */
@@ -88,13 +86,4 @@ export async function pushToBus(line: SharedLine, update: Package, options: BusO
     latestFirst.map(async (module) => resultOf(module.loader, await watch(module, options))),
   );
   return results.reverse();
-}
-
-export async function pushPackage(
-  line: SharedLine,
-  update: Package,
-  options: Omit<BusOptions, "addresses"> & { readonly address: number },
-): Promise<PushResult> {
-  const [result] = await pushToBus(line, update, { ...options, addresses: [options.address] });
-  return result;
 }

@@ -55,11 +55,14 @@ function words(values: readonly number[]): Buffer {
   return bytes;
 }
 
+/** A mask and a value that no key matches. */
+const NOBODY = words([0, 1]);
+
 export class Discovery {
   private readonly found = new Map<string, FoundModule>();
   private sequence = 0;
   private answerMs = ANSWER_MS;
-  private fruitless = 0;
+  private fruitlessQuestions = 0;
 
   constructor(
     private readonly port: Port,
@@ -69,23 +72,14 @@ export class Discovery {
   /** As in RDM: where answers collide, each half of the ids is asked by itself. Those that are known stay silent. */
   async scan(): Promise<ScanResult> {
     const warnings: string[] = [];
-    for (let quietCalls = 0, fruitlessRounds = 0; ; ) {
-      const before = this.found.size;
-      const heard = await this.ask(WHOLE_BUS, LAST_CALL_MS);
-      quietCalls = heard === "silence" ? quietCalls + 1 : 0;
-      if (quietCalls >= (before === 0 ? FIRST_CALLS : 1)) break;
-      if (heard !== "collision") continue;
-      this.fruitless = 0;
-      await this.split(WHOLE_BUS);
-      if (this.found.size > before) continue;
-      // The answers may have come too late for their questions.
-      this.answerMs *= 3;
-      fruitlessRounds++;
-      if (fruitlessRounds < MOST_FRUITLESS_ROUNDS) continue;
+    let fruitlessRounds = 0;
+    while (fruitlessRounds < MOST_FRUITLESS_ROUNDS && (await this.askUntilCollision())) {
+      if (!(await this.searchHalves())) fruitlessRounds++;
+    }
+    if (fruitlessRounds === MOST_FRUITLESS_ROUNDS) {
       warnings.push(
         "Bytes keep coming that are no answer, so modules may be missing. Check the baud rate and the wiring.",
       );
-      break;
     }
     const older = await this.findOlder(warnings);
     return { modules: [...this.found.values(), ...older].sort(byAddress), warnings };
@@ -113,11 +107,34 @@ export class Discovery {
     return assigned.sort(byAddress);
   }
 
+  /** Asks the whole bus again and again. Returns true once answers collide, and false once nobody is left. */
+  private async askUntilCollision(): Promise<boolean> {
+    let quietCalls = 0;
+    while (quietCalls < (this.found.size === 0 ? FIRST_CALLS : 1)) {
+      const heard = await this.ask(WHOLE_BUS, LAST_CALL_MS);
+      if (heard === "collision") return true;
+      quietCalls = heard === "silence" ? quietCalls + 1 : 0;
+    }
+    return false;
+  }
+
+  /** Returns whether it has found a new module. */
+  private async searchHalves(): Promise<boolean> {
+    const before = this.found.size;
+    this.fruitlessQuestions = 0;
+    await this.split(WHOLE_BUS);
+    if (this.found.size > before) return true;
+    // The answers may have come too late for their questions.
+    this.answerMs *= 3;
+    return false;
+  }
+
   private async split({ bits, value }: Branch): Promise<void> {
     if (bits === KEY_BITS) return;
+    // Where each question takes longer, fewer are wasted.
+    const mostFruitless = (MOST_FRUITLESS_QUESTIONS * ANSWER_MS) / this.answerMs;
     for (const bit of [0, 1]) {
-      if (this.fruitless >= Math.min(MOST_FRUITLESS_QUESTIONS, (MOST_FRUITLESS_QUESTIONS * ANSWER_MS) / this.answerMs))
-        return;
+      if (this.fruitlessQuestions >= mostFruitless) return;
       const half = { bits: bits + 1, value: value + bit * 2 ** bits };
       if ((await this.ask(half, this.answerMs)) === "collision") await this.split(half);
     }
@@ -133,19 +150,19 @@ export class Discovery {
       const [id, version = null, board = null] = Buffer.from(answer.subarray(1)).toString("latin1").split(" ");
       this.found.set(id, { id, address, version, board });
     }
-    this.fruitless = this.found.size > before ? 0 : this.fruitless + 1;
+    this.fruitlessQuestions = this.found.size > before ? 0 : this.fruitlessQuestions + 1;
     if (isGarbled) return "collision";
     return this.found.size > before ? "answers" : "silence";
   }
 
-  /** Asked for a key that none has, only the modules that do not know the command answer. */
+  /** Asked for nobody, only the modules that do not know the command answer. */
   private async findOlder(warnings: string[]): Promise<FoundModule[]> {
-    const { answers, isGarbled } = await this.exchange(ANY_ADDRESS, COMMAND.discover, words([0, 1]), LAST_CALL_MS);
+    const { answers, isGarbled } = await this.exchange(ANY_ADDRESS, COMMAND.discover, NOBODY, LAST_CALL_MS);
     const addresses = new Set(answers.map(({ address }) => address));
     if (isGarbled) {
       // Their answers collide too, and all that they know is their address.
       for (let address = FIRST_ADDRESS; address <= LAST_ADDRESS; address++) {
-        const heard = await this.exchange(address, COMMAND.discover, words([0, 1]), this.answerMs);
+        const heard = await this.exchange(address, COMMAND.discover, NOBODY, this.answerMs);
         for (const answer of heard.answers) addresses.add(answer.address);
         if (!heard.isGarbled) continue;
         addresses.add(address);
@@ -195,9 +212,8 @@ export class Discovery {
       heard += Buffer.from(bytes).toString("latin1");
       frames.push(...decoder.push(bytes));
       const quietAt = port.now() + QUIET_MS + wireMilliseconds(2, baud);
-      until = frames.some(isEnough)
-        ? Math.min(until, quietAt)
-        : Math.min(Math.max(until, quietAt), dueAt + LONGEST_NOISE_MS);
+      if (frames.some(isEnough)) until = Math.min(until, quietAt);
+      else until = Math.min(Math.max(until, quietAt), dueAt + LONGEST_NOISE_MS);
     }
     const soundBytes = frames.reduce((sum, frame) => sum + FRAME_OVERHEAD + frame.payload.length, 0);
     // Fewer bytes than the shortest answer are a glitch, or the greetings of boards that do not know of the bus.

@@ -4,6 +4,7 @@ import { cutTile, type WallLayout } from "../../../emulator/board/wall.ts";
 import { BROADCAST_ADDRESS } from "../../../firmware/link/protocol.ts";
 import { LONGEST_PIECE, PIECE, PIECE_CRC_BYTES, PIECE_KIND } from "../../../firmware/link/tile-piece.ts";
 import { TPM2_COMMAND, TPM2_END, TPM2_HEADER_BYTES } from "../../../firmware/link/tpm2.ts";
+import { frameBytesOf } from "../../board/pixels.ts";
 import { wireMilliseconds } from "../ports/port.ts";
 
 const TPM2_OVERHEAD = TPM2_HEADER_BYTES + 1;
@@ -53,8 +54,7 @@ export class WallFramer {
     private readonly wall: WallLayout,
     baud: number,
   ) {
-    const { width, height, colors } = wall.leds;
-    const pollMs = Math.min(LONGEST_POLL_MS, wireMilliseconds(width * height * colors, baud));
+    const pollMs = Math.min(LONGEST_POLL_MS, wireMilliseconds(frameBytesOf(wall.leds), baud));
     this.leadBytes = Math.min(LONGEST_LEAD, Math.ceil((pollMs + PREPARATION_MS) / wireMilliseconds(1, baud)));
   }
 

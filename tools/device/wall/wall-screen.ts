@@ -1,5 +1,6 @@
 import type { WallLayout } from "../../../emulator/board/wall.ts";
 import type { LedGrid } from "../../board/pixels.ts";
+import { gridOf } from "../../board/pixels.ts";
 import type { Screen } from "../link/screen.ts";
 import { type Port, wireMilliseconds } from "../ports/port.ts";
 import { padding, WallFramer } from "./framer.ts";
@@ -24,7 +25,7 @@ export class WallScreen implements Screen {
     private readonly ports: readonly Port[],
     private readonly baud: number,
   ) {
-    this.leds = { width: wall.width, height: wall.height, colors: wall.leds.colors };
+    this.leds = gridOf(wall);
     this.framer = new WallFramer(wall, baud);
   }
 

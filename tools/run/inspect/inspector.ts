@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import type { Debugging } from "../../../emulator/mcu/debugging.ts";
+import { LOOPBACK } from "../../support/listen.ts";
 
 const load = createRequire(import.meta.url);
 const inspector = (): typeof import("node:inspector") => load("node:inspector");
@@ -18,7 +19,7 @@ export function isInspected(): boolean {
 export function waitForDebugger(port = USUAL_PORT): void {
   if (process.versions.bun) throw new InputError("--inspect needs Node. Start the command with npx pinlight.");
   const { open, url, waitForDebugger: wait } = inspector();
-  open(port, "127.0.0.1", false);
+  open(port, LOOPBACK, false);
   if (!url()) throw new Failure(`Cannot wait for a debugger on port ${port}. Name another with --inspect-port.`);
   console.error("Waiting for a debugger. In Chrome, open chrome://inspect; in VS Code, use Attach to Node Process.");
   wait();

@@ -16,6 +16,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { InputError } from "../../../emulator/core/errors.ts";
 import { fileError } from "./read.ts";
 
 /** These stand for a stream of this process, even where that leads to a file. */
@@ -33,11 +34,27 @@ export interface Output {
 }
 
 /** True if writing to one path would change the other's file. Devices and pipes hold nothing to lose. */
-export function isSameFile(a: string, b: string): boolean {
+function isSameFile(a: string, b: string): boolean {
   if (!existsSync(a) || !existsSync(b)) return resolve(a) === resolve(b);
   const first = statSync(a);
   const second = statSync(b);
   return first.isFile() && first.ino === second.ino && first.dev === second.dev;
+}
+
+/** No output may take the place of an input, or of another output. `outputs` has the path that each option names. */
+export function checkOutputs(
+  outputs: Readonly<Record<string, string | undefined>>,
+  inputs: readonly (string | undefined)[],
+): void {
+  // An input may also be a name that is no file, such as that of a built-in board.
+  const used = inputs.filter((path): path is string => path !== undefined && existsSync(path));
+  for (const [option, path] of Object.entries(outputs)) {
+    if (!path) continue;
+    if (used.some((other) => isSameFile(path, other))) {
+      throw new InputError(`${option} would overwrite ${path}, which this command also uses. Name another file.`);
+    }
+    used.push(path);
+  }
 }
 
 /** Where a path leads, even through a link to a file that does not exist yet. */

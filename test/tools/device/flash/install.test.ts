@@ -6,8 +6,8 @@ import { hostStorage, storeFile } from "../../../../emulator/espruino/storage.ts
 import { Flash } from "../../../../emulator/mcu/flash.ts";
 import { Simulation } from "../../../../emulator/simulation.ts";
 import { loadBoard } from "../../../../tools/board/load.ts";
+import { ConsoleScreen } from "../../../../tools/device/flash/console-screen.ts";
 import { installFiles } from "../../../../tools/device/flash/install.ts";
-import { Screen } from "../../../../tools/device/flash/screen.ts";
 import { emulatedPort } from "../../../../tools/device/ports/emulated-port.ts";
 
 const board = await loadBoard("pico");
@@ -195,7 +195,7 @@ it.each([
   ["\x1b[31m\x07é\x1b[0m", ["é"]],
   ["1\r\n2\r\n3\r\n4", ["2", "3", "4"]],
 ])("a screen of three lines shows %j as %j", (text, lines) => {
-  const screen = new Screen(3);
+  const screen = new ConsoleScreen(3);
   for (const byte of Buffer.from(text)) screen.write(Uint8Array.of(byte));
   expect(screen.lines).toEqual(lines);
 });

@@ -4,7 +4,7 @@ import { SECOND } from "../../../../emulator/core/time.ts";
 import { UPDATE_COMMAND } from "../../../../firmware/update/format.ts";
 import { ModuleClient } from "../../../../tools/device/link/client.ts";
 import { SharedLine } from "../../../../tools/device/link/line.ts";
-import { pushPackage, pushToBus } from "../../../../tools/device/update/push.ts";
+import { pushToBus } from "../../../../tools/device/update/push.ts";
 import { oldFlash } from "../../../release/old-modules.ts";
 import { busPort, gatewayPort, lossyPort } from "../../../torture/lines.ts";
 import { ModuleFactory } from "../../../torture/rig.ts";
@@ -16,7 +16,11 @@ const DEFAULT_BAUD = 115_200;
 const UPDATED = { result: "updated", reason: null, damagedAnswers: 0 };
 
 const factory = await ModuleFactory.build("bench");
-const push = (port, update) => pushPackage(new SharedLine(port, DEFAULT_BAUD), update, { address: 0 });
+
+async function push(port, update, address = 0) {
+  const [result] = await pushToBus(new SharedLine(port, DEFAULT_BAUD), update, { addresses: [address] });
+  return result;
+}
 
 describe.each([
   ["today's loader", () => factory.flashed("1.0.0")],
@@ -74,7 +78,7 @@ test("two modules at one address are named as the likely cause", async () => {
   const boards = [1, 2].map(() => factory.powerUp(factory.flashed("1.0.0")).simulation);
   const port = busPort("bus", boards);
   const hint = /damaged answers came, so two modules may have the same address, 1/;
-  const result = await pushPackage(new SharedLine(port, DEFAULT_BAUD), factory.pack("1.1.0"), { address: 1 });
+  const result = await push(port, factory.pack("1.1.0"), 1);
   expect(result).toMatchObject({ result: "unreachable", reason: expect.stringMatching(hint) });
   await expect(new ModuleClient(port, { address: 1 }).status()).rejects.toThrow(hint);
 });

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../../../emulator/core/errors.ts";
 import { loadBoard } from "../../../board/load.ts";
@@ -6,7 +5,7 @@ import { PASSPHRASE_VARIABLE, readPrivateKey, readPublicKey } from "../../../dev
 import { newKeyWarning, readNewKey } from "../../../device/update/new-key.ts";
 import { checkFitsSlot, parsePackage, parseVersion, signPackage } from "../../../device/update/package.ts";
 import { commandSigner, keySigner, type Signer } from "../../../device/update/signer.ts";
-import { writeOutput } from "../../../support/files/write.ts";
+import { checkOutputs, writeOutput } from "../../../support/files/write.ts";
 import { boardOption, noProjectOption } from "../../common-options.ts";
 import { type ProjectFlags, withProject } from "../../project.ts";
 
@@ -43,9 +42,9 @@ async function pack(named: string | undefined, flags: PackFlags): Promise<void> 
   const { build } = await import("../../../transpiler/build.ts");
   const { knowsLoader } = await import("../../../device/update/loader-files.ts");
   const { code, files, assets } = await build({ entry, board, version });
-  const inputs = [options.key, ...(newKey?.files ?? []), ...files].map((path) => resolve(path));
-  if (inputs.includes(resolve(file)) || /\.(key|pub|pem)$/i.test(file)) {
-    throw new InputError(`The package would take the place of a key or a source, ${file}. Name another file with -o.`);
+  checkOutputs({ "-o": file }, [options.key, ...(newKey?.files ?? []), ...files, options.board]);
+  if (/\.(key|pub|pem)$/i.test(file)) {
+    throw new InputError(`The package would take the place of a key, ${file}. Name another file with -o.`);
   }
   // Before the signer is troubled.
   checkFitsSlot(code.length, board.mcu, assets);

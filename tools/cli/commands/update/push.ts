@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { Failure, InputError } from "../../../../emulator/core/errors.ts";
 import { formatTime, MS, parseTime } from "../../../../emulator/core/time.ts";
+import { parseTargets } from "../../../device/link/targets.ts";
 import { openPort } from "../../../device/ports/open.ts";
 import { DEFAULT_PARALLEL_PORTS, pushFleet } from "../../../device/update/fleet.ts";
 import { readPackage } from "../../../device/update/package.ts";
 import { damageWarnings, fleetProblem, fleetText } from "../../../device/update/print.ts";
 import { openReopeningPort } from "../../../device/update/reopening-port.ts";
-import { parseTargets } from "../../../device/update/targets.ts";
+import { printNote, printWarning } from "../../../support/terminal.ts";
 import { integerFrom } from "../../arguments.ts";
 import { addBaudOption, noPortGiven, PORT_HELP } from "../../port-options.ts";
 import { startProgress } from "../../progress.ts";
@@ -31,7 +32,7 @@ async function push(file: string, options: PushFlags): Promise<void> {
   const progress = startProgress(`Pushing ${update.summary.version}`);
   let hasSoaked = false;
   function onSoak(): void {
-    if (!hasSoaked) console.error(`note: the package has started well, and now soaks for ${formatTime(soak)}`);
+    if (!hasSoaked) printNote(`the package has started well, and now soaks for ${formatTime(soak)}`);
     hasSoaked = true;
   }
   const modules = await pushFleet(update, targets, {
@@ -43,7 +44,7 @@ async function push(file: string, options: PushFlags): Promise<void> {
     parallel,
     onProgress: progress.update,
   }).finally(progress.stop);
-  for (const warning of damageWarnings(modules)) console.error(`warning: ${warning}`);
+  for (const warning of damageWarnings(modules)) printWarning(warning);
   const problem = fleetProblem(modules);
   console.log(options.json ? JSON.stringify({ ok: !problem, package: update.summary, modules }) : fleetText(modules));
   if (problem) throw new Failure(problem);

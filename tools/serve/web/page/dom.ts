@@ -14,8 +14,3 @@ export function setText(id: string, text: string, tone?: "good" | "bad"): void {
   if (target.textContent !== text) target.textContent = text;
   for (const name of ["good", "bad"]) target.classList.toggle(name, name === tone);
 }
-
-/** From text with a character a byte. */
-export function bytesOf(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
-}

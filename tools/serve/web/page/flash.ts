@@ -1,8 +1,9 @@
 import { Failure, messageOf } from "../../../../emulator/core/errors.ts";
 import { type Installation, installFiles } from "../../../device/flash/install.ts";
+import { bytesOfText } from "../../../device/flash/layout.ts";
 import type { Port } from "../../../device/ports/port.ts";
 import type { FirmwareDownload } from "../../messages.ts";
-import { bytesOf, element, setText } from "./dom.ts";
+import { element, setText } from "./dom.ts";
 import { openWebSerialPort } from "./web-serial.ts";
 
 const button = element<HTMLButtonElement>("flash");
@@ -30,7 +31,7 @@ async function install(port: Port): Promise<Installation> {
   const { mcu, files, remove, freeFlash }: FirmwareDownload = await response.json();
   const decoded = files.map(({ base64, ...file }) => ({
     ...file,
-    contents: base64 === undefined ? undefined : bytesOf(atob(base64)),
+    contents: base64 === undefined ? undefined : bytesOfText(atob(base64)),
   }));
   setText("flash-note", "Flashing…");
   return installFiles(port, { files: decoded, remove, freeFlash }, { mcu, onProgress: showProgress });

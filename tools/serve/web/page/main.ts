@@ -1,5 +1,6 @@
+import { bytesOfText } from "../../../device/flash/layout.ts";
 import type { ToPage } from "../../messages.ts";
-import { bytesOf, element, setText } from "./dom.ts";
+import { element, setText } from "./dom.ts";
 import { startFlasher } from "./flash.ts";
 import { drawLeds } from "./leds.ts";
 import { showAddresses, showEeprom, showModule, showProblems, showState } from "./panels.ts";
@@ -27,11 +28,13 @@ function handle(message: ToPage): void {
       showModule(message);
       break;
     case "console":
-      printToConsole(bytesOf(atob(message.base64)));
+      printToConsole(bytesOfText(atob(message.base64)));
       break;
     case "light":
       cancelAnimationFrame(nextDrawing);
-      nextDrawing = requestAnimationFrame(() => drawLeds(message.width, message.height, bytesOf(atob(message.base64))));
+      nextDrawing = requestAnimationFrame(() =>
+        drawLeds(message.width, message.height, bytesOfText(atob(message.base64))),
+      );
       break;
     case "waves":
       showWaves(message);

@@ -1,4 +1,4 @@
-import { Screen } from "../../../device/flash/screen.ts";
+import { ConsoleScreen } from "../../../device/flash/console-screen.ts";
 import { element } from "./dom.ts";
 import { send } from "./socket.ts";
 
@@ -8,7 +8,7 @@ const AT_END_PIXELS = 30;
 const CTRL_C = "\x03";
 
 const output = element("console");
-let screen = new Screen(MOST_LINES);
+let screen = new ConsoleScreen(MOST_LINES);
 let drawing = false;
 
 function draw(): void {
@@ -19,7 +19,7 @@ function draw(): void {
 }
 
 export function clearConsole(): void {
-  screen = new Screen(MOST_LINES);
+  screen = new ConsoleScreen(MOST_LINES);
 }
 
 export function printToConsole(bytes: Uint8Array): void {

@@ -1,11 +1,11 @@
 // A serial device that the user picks in the browser, opened through @espruino-tools/core.
 // This leans on that library's internals, which is why package.json pins its exact version.
 import { Failure, messageOf } from "../../../../emulator/core/errors.ts";
+import { bytesOfText } from "../../../device/flash/layout.ts";
 import { PICO_ON_WINDOWS, unplugged } from "../../../device/ports/failures.ts";
 import { Inbox } from "../../../device/ports/inbox.ts";
 import type { Port } from "../../../device/ports/port.ts";
 import { streamPort } from "../../../device/ports/stream-port.ts";
-import { bytesOf } from "./dom.ts";
 
 const NAME = "USB";
 /** Each of these ends the stream that is being read, but not the port, which then has a new stream. */
@@ -123,7 +123,7 @@ export async function openWebSerialPort(): Promise<Port> {
       inbox.end(reason);
     });
     connectThroughLibrary(device, (opened) => {
-      opened.on("data", (text) => inbox.push(bytesOf(text)));
+      opened.on("data", (text) => inbox.push(bytesOfText(text)));
       resolve(opened);
     });
   });

@@ -5,3 +5,9 @@ export function checkOptionNames(call: string, options: object, names: readonly 
   const unknown = Object.keys(options).find((name) => !names.includes(name));
   if (unknown) throw new InputError(`${call} has no option "${unknown}". It takes { ${names.join(", ")} }.`);
 }
+
+export function checkRange(name: string, values: number | readonly number[], least: number, most: number): void {
+  const wrong = [values].flat().filter((value) => !(Number.isInteger(value) && value >= least && value <= most));
+  if (wrong.length === 0) return;
+  throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${wrong[0]}.`);
+}

@@ -1,11 +1,11 @@
 // The modules that `--port` and `--address` name.
 import { InputError } from "../../../emulator/core/errors.ts";
+import { LAST_ADDRESS } from "../../../firmware/link/settings-layout.ts";
 
-const LAST_ADDRESS = 254;
 const NUMBER_OR_RANGE = /^\s*(\d{1,3})\s*(?:-\s*(\d{1,3})\s*)?$/;
 const PORT_WITH_ADDRESSES = /^(.+)@([\d\s,-]*)$/;
 
-export interface PushTarget {
+export interface ModuleTarget {
   readonly port: string;
   /** Null for whichever module is on the port. */
   readonly address: number | null;
@@ -28,7 +28,7 @@ function parseAddresses(list: string): number[] {
 }
 
 /** Each port is PORT or PORT@ADDRESSES. `addresses` are for those that name none. A module is listed once. */
-export function parseTargets(ports: readonly string[], addresses: readonly string[] = []): PushTarget[] {
+export function parseTargets(ports: readonly string[], addresses: readonly string[] = []): ModuleTarget[] {
   const common = addresses.length > 0 ? addresses.flatMap(parseAddresses) : [null];
   const buses = new Map<string, Set<number | null>>();
   for (const text of ports) {

@@ -5,7 +5,7 @@ const LONGEST_SEQUENCE = 16;
 const UNFINISHED_SEQUENCE = /^\[[\d;?]*$/;
 
 /** What a terminal would show of Espruino's console, as plain lines. The web page shares it. */
-export class Screen {
+export class ConsoleScreen {
   readonly lines: string[] = [""];
   private readonly decoder = new TextDecoder();
   private row = 0;
