@@ -47,7 +47,7 @@ export class Workspace {
 
   /** Makes a new project, with the blocks in the place of the project's own tests. */
   async create(blocks: readonly CodeBlock[]): Promise<void> {
-    await initProject(this.root, PACKAGE_ROOT);
+    await initProject(this.root, { board: "sign-espruino-pico", from: PACKAGE_ROOT });
     rmSync(join(this.root, "test"), { recursive: true });
     copyFileSync(join(PACKAGE_ROOT, "docs/pictures/demo.png"), join(this.root, "photo.png"));
     this.linkPackages();

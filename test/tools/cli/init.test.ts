@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { loadBoard } from "../../../tools/board/load.ts";
 import { initProject } from "../../../tools/cli/init/init.ts";
 import { boot, matchers } from "../../../tools/testing/index.ts";
 import { pinlight, scratchFolder } from "../../support/cli.ts";
@@ -21,21 +22,33 @@ it("makes a project that is named for its folder, and says what to do next", () 
 
 it("keeps private keys out of git, and public ones in", async () => {
   const cwd = scratchFolder();
-  await initProject(cwd, FROM);
+  await initProject(cwd, { board: "sign-16x16", from: FROM });
   spawnSync("git", ["init", "-q"], { cwd });
   const names = ["release.key", "keys/new.key", "private.pem", "id_rsa", "release.pub", "id_rsa.pub"];
   const { stdout } = spawnSync("git", ["check-ignore", ...names], { cwd, encoding: "utf8" });
   expect(stdout.trim().split("\n")).toEqual(names.slice(0, 4));
 });
 
-it("the project's firmware runs with no USB cable, and no warning", async () => {
+it.each([
+  [[], "rp2040"],
+  [["--board", "sign-espruino-pico"], "stm32f401"],
+  [["--board", "sign-espruino-wifi"], "stm32f411"],
+])("with %j, the project's firmware runs on an %s with no USB cable, and no warning", async (flags, mcu) => {
   const folder = scratchFolder();
-  await initProject(folder, FROM);
+  pinlight(["init", folder, "--from", FROM, ...flags]);
   const { entry, board: file } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).pinlight;
+  expect((await loadBoard(join(folder, file))).mcu.name).toBe(mcu);
   const board = await boot({ entry: join(folder, entry), board: join(folder, file), usb: false });
   board.drive("BUTTON", 0, "2.5s").run("7s");
   expect([board.status().presses, board.warnings]).toEqual([1, []]);
   expect(board).toBeClean();
+});
+
+it("refuses a board that is no sign, and names those that are", () => {
+  const folder = scratchFolder();
+  const result = pinlight(["init", folder, "--board", "pico"]);
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining("sign-espruino-pico") });
+  expect(readdirSync(folder)).toEqual([]);
 });
 
 it.each([

@@ -1,10 +1,11 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { quoteForShell } from "../../support/quote-for-shell.ts";
-import { initProject } from "../init/init.ts";
+import { initProject, type ProjectOptions } from "../init/init.ts";
+import { SIGN_NAMES } from "../init/project-board.ts";
 import { hasTypes } from "../package/compile.ts";
 
-async function init(directory: string, options: { from?: string; json?: boolean }): Promise<void> {
-  const files = await initProject(directory, options.from);
+async function init(directory: string, options: ProjectOptions & { json?: boolean }): Promise<void> {
+  const files = await initProject(directory, options);
   if (!options.from && !hasTypes()) {
     console.error("pinlight: this copy was installed from git with scripts off, so pinlight/testing has no types.");
   }
@@ -21,6 +22,11 @@ export function register(program: Command): void {
     .command("init")
     .description("start a project: firmware, a board file, tests and a CI workflow")
     .argument("<directory>", "a new folder, or one that has none of the project's files")
+    .addOption(
+      new Option("--board <board>", "the built-in sign that the project's board file starts from")
+        .choices(SIGN_NAMES)
+        .default("sign-16x16"),
+    )
     .option(
       "--from <spec>",
       "where npm is to get pinlight, such as a git URL (default: a copy of this one, in vendor/)",

@@ -6,6 +6,7 @@ import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
 import { writeOutputs } from "../../support/files/write.ts";
 import { compileAll } from "../package/compile.ts";
+import { boardFileText, type SignName } from "./project-board.ts";
 
 const TEMPLATE = join(PACKAGE_ROOT, "tools", "cli", "init", "template");
 const VENDORED = "vendor/pinlight.tgz";
@@ -66,9 +67,18 @@ async function packSelf(): Promise<Uint8Array> {
   }
 }
 
-/** Writes a new project, and returns the names of its files. `from` is where npm is to get pinlight. */
-export async function initProject(folder: string, from?: string): Promise<string[]> {
-  const files = templateFiles().set("package.json", manifest(folder, from ?? `file:${VENDORED}`));
+export interface ProjectOptions {
+  /** The built-in sign that the project's board file starts from. */
+  readonly board: SignName;
+  /** Where npm is to get pinlight. */
+  readonly from?: string;
+}
+
+/** Writes a new project, and returns the names of its files. */
+export async function initProject(folder: string, { board, from }: ProjectOptions): Promise<string[]> {
+  const files = templateFiles();
+  files.set("board.ts", boardFileText(board));
+  files.set("package.json", manifest(folder, from ?? `file:${VENDORED}`));
   const names = [...files.keys(), ...(from ? [] : [VENDORED])];
   if (existsSync(folder) && !statSync(folder).isDirectory()) {
     throw new InputError(`${folder} is a file. Name a folder.`);

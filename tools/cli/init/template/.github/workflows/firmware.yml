@@ -29,10 +29,33 @@ jobs:
         with: { node-version: 22, cache: npm }
       - run: npm ci
       - run: >-
-          npx vitest run --shard=${{ matrix.shard }}/${{ strategy.job-total }}
+          npx vitest run --shard=${{ matrix.shard }}/${{ strategy.job-total }} --coverage
+          --reporter=default --reporter=blob --outputFile.blob=out/shards/${{ matrix.shard }}.json
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: shard-${{ matrix.shard }}
+          path: out/shards
+
+  # Merges the shards' results into one JUnit file, and one report of the firmware's coverage.
+  report:
+    needs: test
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22, cache: npm }
+      - run: npm ci
+      - uses: actions/download-artifact@v4
+        with: { pattern: shard-*, path: out/shards, merge-multiple: true }
+      - run: >-
+          npx vitest run --merge-reports=out/shards --coverage
           --reporter=default --reporter=junit --outputFile.junit=out/junit.xml
       - uses: actions/upload-artifact@v4
         if: always()
         with:
-          name: junit-${{ matrix.shard }}
-          path: out/junit.xml
+          name: report
+          path: |
+            out/junit.xml
+            out/coverage
