@@ -2,6 +2,6 @@
 console.log(`The picture of the emulated sign is in out/sign.png, and the trace of its pins in out/pins.vcd.
 
 Try next:
-  npx pinlight serve              watch the sign live in a browser, and drop pictures on it
-  npx pinlight init ../my-sign    start a project with firmware of your own
-  npx pinlight --help             list the commands`);
+  npx pinlight serve --board sign-espruino-pico              watch a sign live in a browser
+  npx pinlight init ../my-sign --board sign-espruino-pico    start a project of your own
+  npx pinlight --help                                        list the commands`);

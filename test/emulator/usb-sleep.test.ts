@@ -1,15 +1,18 @@
 // Espruino's RP2040 port does not serve USB in a sleep that waits for a timer: see jshSleep in its jshardware.c.
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { MS, SECOND } from "../../emulator/core/time.ts";
 import { Flash } from "../../emulator/mcu/flash.ts";
 import { Simulation } from "../../emulator/simulation.ts";
 import { loadBoard } from "../../tools/board/load.ts";
+import { initProject } from "../../tools/cli/init/init.ts";
 import { installFiles } from "../../tools/device/flash/install.ts";
 import { programLayout } from "../../tools/device/flash/layout.ts";
 import { flashWithProgram } from "../../tools/device/flash/store.ts";
 import { emulatedPort } from "../../tools/device/ports/emulated-port.ts";
 import { loadEngine } from "../../tools/run/engine.ts";
 import { boot } from "../../tools/testing/index.ts";
+import { scratchFolder } from "../support/cli.ts";
 import { ModuleFactory } from "../torture/rig.ts";
 import { lacksImage } from "./second-engine/real.ts";
 
@@ -82,7 +85,12 @@ it("flash says what to do about a board that sleeps for longer than it waits", a
 describe("pinlight's own firmware", async () => {
   const factory = await ModuleFactory.build("bench");
   const onBench = (flash) => new Simulation({ board: factory.board, flash });
-  const template = new URL("../../tools/cli/init/template/", import.meta.url);
+
+  async function newProject() {
+    const folder = scratchFolder();
+    await initProject(folder, { board: "sign-16x16", from: "unused" });
+    return (await boot({ entry: join(folder, "firmware/main.ts"), board: join(folder, "board.ts") })).simulation;
+  }
 
   function loaderAlone() {
     const flash = new Flash(board.mcu, factory.flashed("1.0.0", { code: '"to be damaged"' }));
@@ -94,11 +102,7 @@ describe("pinlight's own firmware", async () => {
     ["the module firmware", () => onBench(flashWithProgram(board.mcu, factory.firmware("1.0.0")))],
     ["the module firmware under the loader", () => onBench(new Flash(board.mcu, factory.flashed("1.0.0")))],
     ["the loader with no good firmware", loaderAlone],
-    [
-      "a new project's firmware",
-      async () =>
-        (await boot({ entry: new URL("firmware/main.ts", template), board: new URL("board.ts", template) })).simulation,
-    ],
+    ["a new project's firmware", newProject],
   ])("always answers at once: %s", async (_, powerUp) => {
     const simulation = await powerUp();
     // Before and after the timers of the start have run out.

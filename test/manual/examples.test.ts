@@ -60,7 +60,7 @@ afterAll(() => {
 
 test("the README's first block is firmware that grows a bar", async () => {
   const [block] = manual[0].blocks;
-  const board = (await boot({ entry: fileOf(block), board: "bench" })).run("300ms");
+  const board = (await boot({ entry: fileOf(block), board: block.tags.get("board") })).run("300ms");
   const litCount = () => board.light().filter((light) => light > 0.05).length;
   const before = litCount();
   board.run("980ms");

@@ -57,8 +57,9 @@ function install(name: string, what: string): string {
 
 function checkNewProject(installed: string): void {
   const project = `${installed}-project`;
-  run(installed, `npx --no pinlight init "${project}"`);
-  run(project, "npm install --no-audit --no-fund");
+  run(installed, `npx --no pinlight init "${project}" --board sign-espruino-pico`);
+  const installLog = run(project, "npm install --no-audit --no-fund 2>&1");
+  if (installLog.includes("install-scripts")) throw new Failure(`npm warns of install scripts:\n${installLog}`);
   run(project, "npm test -- --shard=1/1 --reporter=junit", /<testsuites .*tests="3" failures="0"/);
   run(project, "npm test -- --coverage", /main\.ts +\| +[1-9]/);
   run(project, "npx --no -- bun --bun vitest run", /3 passed/);

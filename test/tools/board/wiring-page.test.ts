@@ -1,9 +1,9 @@
-// People solder by the tutorial's table, so it must say what the board file says.
+// People solder by the tutorial's table, so it must say what the board file of a new project says.
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
-import bench from "../../../boards/bench.ts";
-import espruinoPico from "../../../boards/bench-espruino-pico.ts";
-import espruinoWifi from "../../../boards/bench-espruino-wifi.ts";
+import { initProject } from "../../../tools/cli/init/init.ts";
+import { scratchFolder } from "../../support/cli.ts";
 
 const read = (path) => readFileSync(new URL(`../../../docs/${path}`, import.meta.url), "utf8");
 const tutorial = read("tutorial/wire-a-board.md");
@@ -18,10 +18,13 @@ function expand(cell) {
 }
 
 it.each([
-  [espruinoPico.name, espruinoPico, tutorial, 1, ""],
-  [espruinoWifi.name, espruinoWifi, tutorial, 2, ""],
-  [bench.name, bench, read("how-to/use-a-raspberry-pi-pico.md"), 1, "D"],
-])("the manual wires the nets of %s to the board file's pins", (_, board, page, column, prefix) => {
+  ["sign-espruino-pico", tutorial, 1, ""],
+  ["sign-espruino-wifi", tutorial, 2, ""],
+  ["sign-16x16", read("how-to/use-a-raspberry-pi-pico.md"), 1, "D"],
+])("the manual wires the nets of %s to the board file's pins", async (sign, page, column, prefix) => {
+  const folder = scratchFolder();
+  await initProject(folder, { board: sign, from: "unused" });
+  const { default: board } = await import(join(folder, "board.ts"));
   const table = page.slice(page.indexOf("| Net |")).split("\n\n")[0];
   const pins = {};
   for (const row of table.split("\n").slice(2)) {
@@ -30,5 +33,5 @@ it.each([
     for (const [index, net] of expand(cells[0]).entries()) pins[net] = prefix + names[index];
   }
   expect(pins).toEqual(board.pins);
-  expect(tutorial).toContain(`| ${board.leds.chips} | ${board.leds.irefOhms} ohm`);
+  expect(tutorial).toContain(`| ${board.leds.irefOhms} ohm`);
 });

@@ -1,11 +1,9 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, lstatSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { Failure, InputError } from "../../../emulator/core/errors.ts";
+import { InputError } from "../../../emulator/core/errors.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
 import { writeOutputs } from "../../support/files/write.ts";
-import { compileAll } from "../package/compile.ts";
+import { packSelf } from "./pack-self.ts";
 import { boardFileText, type SignName } from "./project-board.ts";
 
 const TEMPLATE = join(PACKAGE_ROOT, "tools", "cli", "init", "template");
@@ -50,21 +48,6 @@ function templateFiles(): Map<string, string | Uint8Array> {
   // npm leaves any .gitignore out of a package.
   const nameInProject = (name: string): string => (name === "gitignore" ? ".gitignore" : name);
   return new Map(files.map((name) => [nameInProject(name), readFileSync(join(TEMPLATE, name))]));
-}
-
-/** Packs this very pinlight, so that the project installs the same one on any machine. */
-async function packSelf(): Promise<Uint8Array> {
-  if (existsSync(join(PACKAGE_ROOT, ".git"))) await compileAll();
-  const folder = mkdtempSync(join(tmpdir(), "pinlight-"));
-  try {
-    const path = join(folder, "pinlight.tgz");
-    const args = ["pm", "pack", "--ignore-scripts", "--quiet", "--filename", path];
-    const { status, stderr } = spawnSync(process.execPath, args, { cwd: PACKAGE_ROOT, encoding: "utf8" });
-    if (status !== 0) throw new Failure(`Cannot pack pinlight into ${path}: ${stderr.trim()}. Try --from.`);
-    return readFileSync(path);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
 }
 
 export interface ProjectOptions {
