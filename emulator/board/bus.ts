@@ -102,8 +102,9 @@ export class Bus implements HostLine {
   private markRivals(): void {
     const { waiting, byteTime } = this;
     for (const [index, byte] of waiting.entries()) {
-      if (this.hostTalk.some(({ from, to }) => from < byte.endsAt && byte.endsAt - byteTime < to))
+      if (this.hostTalk.some(({ from, to }) => from < byte.endsAt && byte.endsAt - byteTime < to)) {
         byte.rivals.add(HOST);
+      }
       for (let later = index + 1; later < waiting.length && waiting[later].endsAt < byte.endsAt + byteTime; later++) {
         const other = waiting[later];
         if (other.talker === byte.talker) continue;

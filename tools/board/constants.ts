@@ -10,10 +10,7 @@ const NO_LEDS = { chips: 0, outputs: 16, scanLines: 1, width: 0, height: 0, colo
 /** The byte after all that are sent, where a pixel without an LED goes. */
 const sparePlace = (leds: Leds): number => leds.chips * leds.outputs * leds.scanLines;
 
-/**
- * Which byte on the wire feeds a channel. Scan lines follow each other, each with its last channel
- * first.
- */
+/** Which byte on the wire feeds a channel. Scan lines follow each other, each with its last channel first. */
 function placeOnWire(channel: number, leds: Leds): number {
   if (channel < 0) return sparePlace(leds);
   const lineBytes = leds.chips * leds.outputs;
@@ -22,9 +19,7 @@ function placeOnWire(channel: number, leds: Leds): number {
   return lineStart + (lineBytes - 1 - inLine);
 }
 
-/**
- * Evenly spaced places as runs of count, first place and step. Missing LEDs get runs of their own.
- */
+/** Evenly spaced places as runs of count, first place and step. Missing LEDs get runs of their own. */
 function toRuns(places: readonly number[], spare: number): number[] {
   const runs: number[] = [];
   let first = 0;
@@ -55,10 +50,7 @@ function ledTables(leds: Leds): string {
   return Buffer.from(words.buffer).toString("base64");
 }
 
-/**
- * The most that all gray values may add up to under the current limit, or 0 if no picture can reach
- * it.
- */
+/** The most that all gray values may add up to under the current limit, or 0 if no picture can reach it. */
 function grayBudget(leds: Leds): number {
   if (leds.maxMilliamps === undefined) return 0;
   // One step of gray is at most 1/256 of an output's current, for one scan line's share of the
@@ -68,9 +60,7 @@ function grayBudget(leds: Leds): number {
   return budget < MAX_GRAY * leds.channels.length ? budget : 0;
 }
 
-/**
- * The named exports of `pinlight:board`, as firmware/board.d.ts declares them. All values are JSON.
- */
+/** The named exports of `pinlight:board`, as firmware/board.d.ts declares them. All values are JSON. */
 export function boardConstants(board: Board): Record<string, unknown> {
   const { leds } = board;
   const { chips, outputs, scanLines, width, height, colors } = leds ?? NO_LEDS;

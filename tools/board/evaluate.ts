@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { compileFunction } from "node:vm";
 import { InputError, messageOf } from "../../emulator/core/errors.ts";
-import { type BundlerResult, cachedBundle } from "../support/bundler/cached-bundle.ts";
+import { type BundlerResult, cachedResult } from "../support/bundler/cached-bundle.ts";
 import { isScript, MAX_SOURCE_BYTES } from "../support/bundler/source-files.ts";
 import { readInput } from "../support/files/read.ts";
 
@@ -25,7 +25,7 @@ export async function evaluateFile(path: string, what: string): Promise<unknown>
   const file = resolve(path);
   // A file that is missing or too large gets a clearer message here than from Rollup.
   readInput(path, what, MAX_SOURCE_BYTES);
-  const { code } = await cachedBundle(["board", process.cwd(), file], () => bundleAsCommonJs(path));
+  const { code } = await cachedResult(["board", process.cwd(), file], () => bundleAsCommonJs(path));
   const exports: { default?: unknown } = {};
   try {
     const run = compileFunction(code, ["exports", "require", "__filename", "__dirname"]);

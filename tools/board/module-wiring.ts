@@ -21,10 +21,7 @@ function checkSize(leds: Leds, maxFrameBytes: number): void {
   }
 }
 
-/**
- * The units of a peripheral for which `net` can be `signal`. There are none for a net that the
- * board lacks.
- */
+/** The units of a peripheral for which `net` can be `signal`. There are none for a net that the board lacks. */
 function unitsFor(board: Board, net: string, roles: readonly PinRole[], signal: string): number[] {
   const pin = pinOf(board, net);
   const matching = roles.filter((role) => role.pin === pin && role.signal === signal);

@@ -1,5 +1,4 @@
-// The shape of a board file, a wall file and a ledmap. emulator/board/resolve.ts checks how fields bear on
-// each other.
+// The shape of a board file, a wall file and a ledmap. emulator/board/resolve.ts checks how fields bear on each other.
 
 import * as z from "zod";
 import type { BoardFile, WallFile } from "../../boards/board-file.ts";

@@ -25,8 +25,9 @@ export async function runCommandLine(addCommands: (program: Command) => void | P
     } else {
       const expected = error instanceof InputError || error instanceof Failure;
       console.error(`pinlight: ${messageOf(error)}`);
-      if (!expected)
+      if (!expected) {
         console.error(process.env.PINLIGHT_DEBUG ? error : "Set PINLIGHT_DEBUG=1 to see where this arose.");
+      }
       process.exitCode = error instanceof InputError ? 2 : 1;
     }
   }

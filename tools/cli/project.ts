@@ -1,7 +1,6 @@
-// The field "pinlight" of a project's package.json: the firmware and the board that commands take unless told.
-import { existsSync } from "node:fs";
 import { dirname, extname, join, relative, resolve } from "node:path";
 import { InputError } from "../../emulator/core/errors.ts";
+import { projectAround } from "../support/files/package-root.ts";
 import { readText } from "../support/files/read.ts";
 import { readJson } from "../support/files/read-json.ts";
 import { printable } from "../support/printable.ts";
@@ -34,13 +33,6 @@ interface Choice {
   readonly defaultEntry: string | undefined;
 }
 
-/** As for npm, the nearest package.json is the project's. */
-function findManifest(folder: string): string | undefined {
-  const path = join(folder, "package.json");
-  if (existsSync(path)) return relative(".", path);
-  return dirname(folder) === folder ? undefined : findManifest(dirname(folder));
-}
-
 function checkFields(fields: unknown, manifest: string): { entry?: string; board?: string } {
   const invalid = (fault: string): InputError => new InputError(`${manifest}: ${fault}. Write it as in ${EXAMPLE}.`);
   if (typeof fields !== "object" || fields === null || Array.isArray(fields)) {
@@ -54,7 +46,8 @@ function checkFields(fields: unknown, manifest: string): { entry?: string; board
 }
 
 function readProject(): Project | undefined {
-  const manifest = findManifest(resolve("."));
+  const folder = projectAround(resolve("."));
+  const manifest = folder && relative(".", join(folder, "package.json"));
   // A package.json that is not ours may be broken in any way.
   if (!manifest || !/"pinlight"\s*:/.test(readText(manifest, "project file", MAX_MANIFEST_BYTES))) return undefined;
   const { pinlight } = Object(readJson(manifest, "project file"));

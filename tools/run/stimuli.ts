@@ -108,12 +108,14 @@ export async function readScript(
     const span = `${formatTime(start)} to ${formatTime(lineFreeAt)}`;
     warnings.push(`${path} needs the time from ${span}, but the run ends at ${formatTime(runEnd)}.`);
   }
-  for (const [index, bytes] of show?.otherBuses.entries() ?? [])
+  for (const [index, bytes] of show?.otherBuses.entries() ?? []) {
     transfers.push({ ...(show as TimedFile), bytes, bus: index + 1 });
+  }
   const drives = (options.drive ?? []).map(parseDrive);
   for (const { net, at } of drives) {
-    if (at >= runEnd)
+    if (at >= runEnd) {
       warnings.push(`${net} is driven at ${formatTime(at)}, but the run ends at ${formatTime(runEnd)}.`);
+    }
   }
   const lastInputAt = Math.max(lineFreeAt, ...drives.map(({ at }) => at));
   const duration = options.for ?? Math.max(SECOND, lastInputAt + SETTLING);

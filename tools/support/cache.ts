@@ -7,9 +7,7 @@ import { PACKAGE_ROOT } from "./files/package-root.ts";
 
 const FORMAT = 1;
 const MAX_ENTRIES = 2000;
-/**
- * An entry's file is named by the digest of its key, and holds its text after that text's digest.
- */
+/** An entry's file is named by the digest of its key, and holds its text after that text's digest. */
 const ENTRY_NAME = /^[\da-f]{64}\.pinlight$/;
 const DIGEST_LENGTH = 64;
 

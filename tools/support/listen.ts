@@ -14,8 +14,9 @@ export interface ListenAddress {
 
 export function listenFailure({ host, port, option }: ListenAddress, error: unknown): Error {
   const { code } = error as NodeJS.ErrnoException;
-  if (code === "EADDRINUSE")
+  if (code === "EADDRINUSE") {
     return new InputError(`Port ${port} is in use. Give another ${option}, or 0 for any that is free.`);
+  }
   if (code === "EACCES") return new InputError(`No permission to listen on port ${port}. Give a ${option} above 1023.`);
   if (host !== LOOPBACK) return new InputError(`Cannot listen on ${host}. Give --host an address of this computer.`);
   return new Failure(`Cannot listen on ${host}:${port}: ${messageOf(error)}.`);

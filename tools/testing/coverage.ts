@@ -46,8 +46,9 @@ export async function coverageObservers(program: Program | undefined): Promise<C
   const coverage = worker?.config?.coverage;
   if (!program?.map || !coverage?.enabled) return [];
   if (coverage.provider !== "istanbul") {
-    if (!warned)
+    if (!warned) {
       console.warn("The firmware's coverage needs coverage.provider \"istanbul\" in Vitest's configuration.");
+    }
     warned = true;
     return [];
   }

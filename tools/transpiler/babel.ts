@@ -48,9 +48,7 @@ export function propertyName({ property, computed }: t.MemberExpression): string
   return !computed && t.isIdentifier(property) ? property.name : undefined;
 }
 
-/**
- * If `path` is a variable that is never assigned again, the expression that it was declared with.
- */
+/** If `path` is a variable that is never assigned again, the expression that it was declared with. */
 export function initialValueOf(path: NodePath): NodePath | undefined {
   const binding = path.isIdentifier() ? path.scope.getBinding(path.node.name) : undefined;
   if (!binding?.constant || !binding.path.isVariableDeclarator() || !binding.path.node.init) {
@@ -65,6 +63,27 @@ export function globalName(path: NodePath): string | undefined {
   const source = initialValueOf(path) ?? path;
   if (source.isIdentifier() && !source.scope.getBinding(source.node.name)) return source.node.name;
   return undefined;
+}
+
+/** The value of a literal that is worth copying to where it is used. */
+export function constantOf(node: t.Node | null | undefined): number | boolean | undefined {
+  if (t.isNumericLiteral(node) || t.isBooleanLiteral(node)) return node.value;
+  if (t.isUnaryExpression(node, { operator: "-" }) && t.isNumericLiteral(node.argument)) {
+    return -node.argument.value;
+  }
+  return undefined;
+}
+
+/** `object[key]`, written with a dot where it can be. */
+export function memberOf(object: t.Expression, key: t.Expression): t.MemberExpression {
+  const isName = t.isStringLiteral(key) && t.isValidIdentifier(key.value, false) && /^[\w$]+$/.test(key.value);
+  return isName ? dot(object, key.value) : t.memberExpression(object, key, true);
+}
+
+/** The name that a property's key spells out. */
+export function keyName(key: t.Node, computed = false): string | undefined {
+  if (t.isStringLiteral(key) || t.isNumericLiteral(key)) return String(key.value);
+  return !computed && t.isIdentifier(key) ? key.name : undefined;
 }
 
 /** Whether reading `node` twice is as good as reading it once, getters aside. */
@@ -101,10 +120,7 @@ export function isValueUsed(path: NodePath): boolean {
   return true;
 }
 
-/**
- * Declares a variable in the function around `path`. Each call of the result gives a new node that
- * names it.
- */
+/** Declares a variable in the function around `path`. Each call of the result gives a new node that names it. */
 export function temporary(path: NodePath): () => t.Identifier {
   const scope = path.scope.getFunctionParent() ?? path.scope.getProgramParent();
   const id = scope.generateUidIdentifier("t");
@@ -160,10 +176,7 @@ export function childrenOf(node: t.Node): t.Node[] {
   return children;
 }
 
-/**
- * Replaces each child of `node` with what `change` gives. Unlike a visitor, it keeps no paths or
- * scopes.
- */
+/** Replaces each child of `node` with what `change` gives. Unlike a visitor, it keeps no paths or scopes. */
 export function replaceChildren(node: t.Node, change: (child: t.Node, field: string) => t.Node): void {
   const fields = node as unknown as ChildFields;
   for (const field of t.VISITOR_KEYS[node.type]) {

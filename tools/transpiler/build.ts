@@ -7,7 +7,7 @@ import {
   type AssetCost,
   type BuildWarning,
   type BundlerResult,
-  cachedBundle,
+  cachedResult,
 } from "../support/bundler/cached-bundle.ts";
 import { MODULE_LIBRARY } from "../support/bundler/pinlight-imports.ts";
 import { displayPath, isScript, MAX_SOURCE_BYTES } from "../support/bundler/source-files.ts";
@@ -64,10 +64,7 @@ async function buildAfresh(entry: string, options: BuildOptions): Promise<Bundle
   return runRollup({ entry, source: options.source, plugins: pinlight(options) });
 }
 
-/**
- * Turns firmware sources into one file that Espruino runs. Throws an InputError for what it
- * refuses.
- */
+/** Turns firmware sources into one file that Espruino runs. Throws an InputError for what it refuses. */
 export async function build(options: BuildOptions): Promise<Bundle> {
   const { entry = MODULE_FIRMWARE, source, board } = options;
   if (source === undefined) {
@@ -89,7 +86,7 @@ export async function build(options: BuildOptions): Promise<Bundle> {
     // Behind a panel, a picture is scaled in another way.
     Boolean(board.panel),
   ];
-  const result = await cachedBundle(key, () => buildAfresh(entry, options));
+  const result = await cachedResult(key, () => buildAfresh(entry, options));
   // A cached bundle has not passed the plugin's own check with this board.
   if (result.files.includes(MODULE_LIBRARY)) checkModuleWiring(board);
   printWarnings(result);

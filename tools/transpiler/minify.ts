@@ -4,10 +4,7 @@ import { KEYWORDS } from "../../emulator/espruino/language/builtins.ts";
 import type { Dialect } from "../../emulator/espruino/language/dialect.ts";
 import type { MappedCode } from "../support/bundler/babel-setup.ts";
 
-/**
- * Stands for `eval` while the minifier runs, which would otherwise leave every name and variable as
- * it is.
- */
+/** Stands for `eval` while the minifier runs, which would otherwise leave every name and variable as it is. */
 const HIDDEN_EVAL = "$pinlightEval";
 
 const OPTIONS: MinifyOptions = {

@@ -28,6 +28,7 @@ import { dropUnusedParts } from "./module-parts/drop.ts";
 import { gatherModules, prependModules, surroundingsOf } from "./modules/link.ts";
 import { type NamedModules, namedModules } from "./modules/plugins.ts";
 import { requiredNames } from "./modules/requires.ts";
+import { compileNativeModule } from "./native/compile-module.ts";
 import { prepareModule } from "./prepare-module.ts";
 import { checkRoom } from "./room.ts";
 import { transpile } from "./transpile.ts";
@@ -41,10 +42,7 @@ export interface PinlightOptions {
   readonly constants?: Readonly<Record<string, unknown>>;
 }
 
-/**
- * What the plugins build for. It is filled in as each build starts, so `rollup --watch` reads the
- * board anew.
- */
+/** What the plugins build for. It is filled in as each build starts, so `rollup --watch` reads the board anew. */
 interface BuildTarget {
   board: Board;
   constants: BoardConstants;
@@ -93,13 +91,11 @@ function nativeFunctions(target: BuildTarget): Plugin {
     name: "pinlight-native",
     async transform(code, id) {
       if (!isScript(id) || !/["']native["']/.test(code)) return null;
-      const { compileNativeFunctions } = await import("./native/transform.ts");
       const generated = {
         [BOARD_MODULE]: boardModuleSource(target.constants),
         [MCU_MODULE]: `export * from ${JSON.stringify(mcuModuleFile(target.board))};`,
       };
-      // The loader and the module firmware must start soon, and need few of their native functions for that.
-      const compiled = compileNativeFunctions(code, id, generated, isPinlightFirmware(id));
+      const compiled = await compileNativeModule(code, id, generated);
       if (!compiled) return null;
       for (const file of compiled.files) this.addWatchFile(file);
       return { code: compiled.code, map: compiled.map };
@@ -107,9 +103,7 @@ function nativeFunctions(target: BuildTarget): Plugin {
   };
 }
 
-/**
- * Gives each use its line in the source, which differs once native functions have been compiled.
- */
+/** Gives each use its line in the source, which differs once native functions have been compiled. */
 function traceToSource(findings: NetFindings, context: TransformPluginContext): NetFindings {
   if (findings.uses.length === 0) return findings;
   const map = new TraceMap(String(context.getCombinedSourcemap()));
@@ -156,10 +150,7 @@ function toRollupMap(json: string): SourceMap {
   });
 }
 
-/**
- * Works on the finished chunk, since only there does Rollup have the map that names the place of an
- * error.
- */
+/** Works on the finished chunk, since only there does Rollup have the map that names the place of an error. */
 function espruinoScript(target: BuildTarget, named: NamedModules, assets: AssetImports): Plugin {
   let isMapWanted = false;
   return {
@@ -193,9 +184,7 @@ function espruinoScript(target: BuildTarget, named: NamedModules, assets: AssetI
   };
 }
 
-/**
- * Makes Rollup give one script that does on Espruino what its TypeScript or JavaScript sources say.
- */
+/** Makes Rollup give one script that does on Espruino what its TypeScript or JavaScript sources say. */
 export function pinlight(options: PinlightOptions = {}): Plugin[] {
   const target = {} as BuildTarget;
   const isBuiltIn = (name: string): boolean => dialectOf(target.board.mcu).modules.has(name);

@@ -1,10 +1,3 @@
-// The passes that turn Rollup's chunk into Espruino's script, in order:
-// 1. transient.ts moves declarations to save memory, and lower/ takes the syntax down to ES5.
-// 2. compat/ rewrites what Espruino's built-ins and operators get wrong, often as calls of polyfills/.
-// 3. Terser minifies it.
-// 4. parser-limits/ rewrites what Espruino would read otherwise than it is meant.
-// 5. The emulator's own check of the syntax has the last word.
-import remapping from "@jridgewell/remapping";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { parse as parseScript } from "acorn";
 import type * as ES from "estree";
@@ -13,6 +6,7 @@ import { LanguageDifference } from "../../emulator/espruino/language/difference.
 import { checkSyntax } from "../../emulator/espruino/language/syntax.ts";
 import type { MappedCode } from "../support/bundler/babel-setup.ts";
 import { parse, print } from "./babel.ts";
+import { chainMaps } from "./chain-maps.ts";
 import { makeCompatible } from "./compat/compat.ts";
 import type { Surroundings } from "./flow/analysis.ts";
 import { lower, lowerPolyfills } from "./lower/lower.ts";
@@ -60,7 +54,7 @@ class WorkingText {
   }
 
   mapToSources(): string {
-    return remapping(this.maps, () => null, { excludeContent: false }).toString();
+    return chainMaps(this.maps);
   }
 }
 

@@ -5,10 +5,7 @@ interface CodePosition {
   readonly column: number;
 }
 
-/**
- * Code that the build will not turn into a bundle. The message gives the reason and what to write
- * instead.
- */
+/** Code that the build will not turn into a bundle. The message gives the reason and what to write instead. */
 export class UnsupportedCode extends Error {
   constructor(
     message: string,

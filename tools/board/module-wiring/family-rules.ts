@@ -4,14 +4,9 @@ import { invalidField } from "../../../emulator/board/invalid-field.ts";
 
 /** What the module firmware asks of a board because of how it works on one family of MCUs. */
 export interface FamilyRules {
-  /**
-   * The most bytes of one picture. Two pictures, the wire's bytes and the map must fit beside the
-   * receive ring.
-   */
+  /** The most bytes of one picture. Two pictures, the wire's bytes and the map must fit beside the receive ring. */
   maxFrameBytes(mcu: McuFacts): number;
-  /**
-   * UART pins that Espruino does not offer, but that the firmware reaches through the registers.
-   */
+  /** UART pins that Espruino does not offer, but that the firmware reaches through the registers. */
   readonly extraUartRoles?: readonly PinRole[];
   /** Words for the pins that can be SDA. Without them, a message lists the pins. */
   readonly sdaPins?: string;

@@ -1,5 +1,4 @@
-// On the RP2040, PIO sends the data and selects the rows, and PWM makes GSCLK, BLANK, LATCH and
-// WDT.
+// On the RP2040, PIO sends the data and selects the rows, and PWM makes GSCLK, BLANK, LATCH and WDT.
 import type { Board, Leds } from "../../../emulator/board/board.ts";
 import { DIN_NETS, rowNets } from "../../../emulator/board/resolve.ts";
 import { type FamilyRules, wiringError } from "./family-rules.ts";

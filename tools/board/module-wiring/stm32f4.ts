@@ -1,5 +1,4 @@
-// On an STM32F4, native code writes the data to one port, and timers make GSCLK, BLANK, LATCH and
-// WDT.
+// On an STM32F4, native code writes the data to one port, and timers make GSCLK, BLANK, LATCH and WDT.
 import type { PinRole } from "../../../boards/mcu/mcu-facts.ts";
 import type { Board, Leds } from "../../../emulator/board/board.ts";
 import { DIN_NETS } from "../../../emulator/board/resolve.ts";

@@ -65,8 +65,9 @@ function leftOpen(port: Port): Port {
 async function showOnAll(port: Port, baud: number): Promise<number[]> {
   const { modules } = await new Discovery(port, baud).scan();
   const addresses = modules.filter(({ id }) => id !== null).map(({ address }) => address);
-  if (addresses.length === 0)
+  if (addresses.length === 0) {
     throw new Failure(`No module on ${port.name} can show its address. Run \`pinlight scan\`.`);
+  }
   if (new Set(addresses).size < addresses.length) {
     throw new Failure("Some modules share an address. Run `pinlight scan --assign` first.");
   }

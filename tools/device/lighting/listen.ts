@@ -123,8 +123,9 @@ export class LightingPorts {
     this.counts.datagrams++;
     if (bad) this.counts.bad++;
     if (unused) this.counts.unused++;
-    if (bad ?? unused)
+    if (bad ?? unused) {
       this.noteOnce(`A datagram on the ${PROTOCOL_NAMES[protocol]} port is not shown: ${bad ?? unused}.`);
+    }
   }
 
   /** The picture's size may change, and only its data tells where a sender synchronizes. */

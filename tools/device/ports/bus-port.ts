@@ -14,8 +14,9 @@ export function busPort(simulation: BusSimulation, bus = 0): Port {
     write: async (bytes) => line.send(bytes),
     async read(milliseconds) {
       const until = simulation.now + Math.ceil(milliseconds * MS);
-      while (received.length === 0 && simulation.now < until)
+      while (received.length === 0 && simulation.now < until) {
         simulation.run(Math.min(BUS_STEP, until - simulation.now));
+      }
       return new Uint8Array(Buffer.concat(received.splice(0)));
     },
   };

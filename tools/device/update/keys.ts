@@ -1,9 +1,9 @@
 // The RSA keys that sign updates: reading, checking and making their files.
 import { createHash, createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { InputError } from "../../../emulator/core/errors.ts";
 import { ID_BYTES } from "../../../firmware/update/format.ts";
-import { decodeText, readInput, readText } from "../../support/files/read.ts";
+import { decodeText, isFile, readInput, readText } from "../../support/files/read.ts";
 import { writeOutputs } from "../../support/files/write.ts";
 import { explainOtherFormat, HOW_TO_MAKE, type KeyKind } from "./other-key-formats.ts";
 
@@ -67,8 +67,7 @@ function parse(path: string, create: () => KeyObject, problem = "is damaged"): K
 
 /** A pipe can be read only once, so it is not looked into. */
 export function isPrivateKeyFile(path: string): boolean {
-  const isFile = existsSync(path) && statSync(path).isFile();
-  return isFile && readText(path, "key", MAX_KEY_FILE_BYTES).includes("PRIVATE KEY-----");
+  return isFile(path) && readText(path, "key", MAX_KEY_FILE_BYTES).includes("PRIVATE KEY-----");
 }
 
 export function readPublicKey(path: string): KeyObject {

@@ -1,7 +1,7 @@
 // The key that a package hands to modules. If nobody holds its private half, they can never be updated again.
 import { type KeyObject, randomBytes, verify } from "node:crypto";
-import { statSync } from "node:fs";
 import { InputError } from "../../../emulator/core/errors.ts";
+import { isFile } from "../../support/files/read.ts";
 import { isPrivateKeyFile, keyIdOf, readPrivateKey, readPublicKey } from "./keys.ts";
 import { commandSigner, keySigner, type Signer } from "./signer.ts";
 
@@ -32,7 +32,7 @@ function prove(path: string, publicKey: KeyObject, signer: Signer, privatePath =
 function privateFileBeside(path: string): string | undefined {
   const stem = path.replace(/\.(pub|pem)$/i, "");
   const candidates = [`${stem}.key`, stem].filter((candidate) => candidate !== path);
-  return candidates.find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.isFile());
+  return candidates.find(isFile);
 }
 
 /** `path` holds either half of the key. `command` signs with the private half, as for `--sign-with`. */

@@ -43,8 +43,9 @@ function isCertificate(bytes: Uint8Array, text: string): boolean {
 }
 
 function explainCertificate(path: string, wanted: KeyKind): string {
-  if (wanted === "private")
+  if (wanted === "private") {
     return `${path} is ${CERTIFICATE}. It cannot sign: give the private key that belongs to it.`;
+  }
   const command = `openssl x509 -in ${quoteForShell(path)} -pubkey -noout > ${convertedName(path, wanted)}`;
   return `${path} is ${CERTIFICATE}. Modules trust the bare key, and check no issuer or date. Take the key out, and give that: ${command}`;
 }

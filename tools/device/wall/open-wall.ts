@@ -16,8 +16,9 @@ export function portsOf({ ports }: Wall, given: string | undefined): string[] {
   if (given !== undefined && !ports.includes(undefined)) {
     throw new InputError("The wall file names every module's port, so --port has no meaning. Leave it out.");
   }
-  if (new Set(names).size < names.length)
+  if (new Set(names).size < names.length) {
     throw new InputError(`${given} is also a port in the wall file. Name another.`);
+  }
   return names as string[];
 }
 
@@ -57,8 +58,9 @@ async function checkBus(
       `No module of the wall answers on ${port.name}. Check ${whatToCheck(baud)}, or run \`pinlight scan\`.`,
     );
   }
-  if (silent.length > 0)
+  if (silent.length > 0) {
     warn(`no answer on ${port.name} from address ${silent.join(", ")}. \`pinlight scan\` lists the modules.`);
+  }
 }
 
 /** Opens the wall's ports, and says which tiles will stay dark. Fails only if a whole bus is silent. */

@@ -218,8 +218,9 @@ function countFunction(coverage: FileCoverage, evidence: Evidence, owner: Source
   if (isClass(node)) return;
   if (owner.isNative) {
     // Machine code does not count its lines, nor its calls of other native functions.
-    if (evidence.calls.has(owner))
+    if (evidence.calls.has(owner)) {
       coverage.functions.push({ name, start, end, count: evidence.nativeCalls.get(owner) ?? 0 });
+    }
     return;
   }
   const seen = new Observations(coverage.file, evidence, owner, node.body);

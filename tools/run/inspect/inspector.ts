@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import type { Debugging } from "../../../emulator/mcu/debugging.ts";
 import { LOOPBACK } from "../../support/listen.ts";
+import { printWarning } from "../../support/terminal.ts";
 
 const load = createRequire(import.meta.url);
 const inspector = (): typeof import("node:inspector") => load("node:inspector");
@@ -35,9 +36,7 @@ export async function debuggingOf({ stopsAtStart = false } = {}): Promise<Debugg
       const { stops, lost } = findStops(script);
       for (const place of lost) {
         const cure = "Set a breakpoint on a line that does something, or move the statement there.";
-        console.error(
-          `warning: ${place}: This debugger statement cannot stop: the build dropped the code around it. ${cure}`,
-        );
+        printWarning(`${place}: This debugger statement cannot stop: the build dropped the code around it. ${cure}`);
       }
       return stopsAtStart ? [stopAtStart(script), ...stops] : stops;
     },

@@ -17,8 +17,13 @@ export type AssetCost = { readonly file: string; readonly bytes: number } & (
   | { readonly kind: "picture"; readonly frames: number; readonly colors: number; readonly isExact: boolean }
 );
 
+interface MadeFromFiles {
+  /** By path: of each file that was read, and of each that was only looked for. */
+  readonly fingerprints: Readonly<Record<string, string>>;
+}
+
 /** A finished bundle, and what it was made from. */
-export interface BundlerResult {
+export interface BundlerResult extends MadeFromFiles {
   readonly name: string;
   readonly code: string;
   readonly map: string;
@@ -27,8 +32,6 @@ export interface BundlerResult {
   readonly warnings: readonly BuildWarning[];
   /** The largest first. */
   readonly assets: readonly AssetCost[];
-  /** By path: of each file that was read, and of each that was only looked for. */
-  readonly fingerprints: Readonly<Record<string, string>>;
 }
 
 const NO_FILE = "no file";
@@ -42,16 +45,14 @@ export function fingerprint(path: string): string {
   }
 }
 
-function isUpToDate({ fingerprints }: BundlerResult): boolean {
+function isUpToDate({ fingerprints }: MadeFromFiles): boolean {
   return Object.entries(fingerprints).every(([path, earlier]) => fingerprint(path) === earlier);
 }
 
-/**
- * The bundle kept under `key` if none of its files has changed since, or else what `make` gives.
- */
-export async function cachedBundle(key: unknown[], make: () => Promise<BundlerResult>): Promise<BundlerResult> {
+/** The result kept under `key` if none of its files has changed since, or else what `make` gives. */
+export async function cachedResult<T extends MadeFromFiles>(key: unknown[], make: () => Promise<T>): Promise<T> {
   const fullKey = JSON.stringify(key);
-  const cached: BundlerResult | null = JSON.parse(CACHE.get(fullKey) ?? "null");
+  const cached: T | null = JSON.parse(CACHE.get(fullKey) ?? "null");
   if (cached && isUpToDate(cached)) return cached;
   const result = await make();
   CACHE.set(fullKey, JSON.stringify(result));

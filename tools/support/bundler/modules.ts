@@ -7,10 +7,10 @@ import json from "@rollup/plugin-json";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import type { Plugin, ProgramNode } from "rollup";
 import { InputError } from "../../../emulator/core/errors.ts";
-import { readText } from "../files/read.ts";
+import { isFile, readText } from "../files/read.ts";
 import { lineOfImport } from "./import-line.ts";
 import { explainRefusedImport, isPinlightImport, pinlightFile, TYPES_ONLY_MODULES } from "./pinlight-imports.ts";
-import { displayPath, isFile, isInPackage, isScript, MAX_SOURCE_BYTES } from "./source-files.ts";
+import { displayPath, isInPackage, isScript, MAX_SOURCE_BYTES } from "./source-files.ts";
 
 /** Throws an InputError that names the line where `importer` imports `id`. */
 type RefuseImport = (id: string, importer: string, problem: string) => never;
@@ -31,10 +31,7 @@ export const ONLY_LOOKING = { pinlight: { mayBeMissing: true } };
 
 const EMPTY_MODULE = "\0pinlight:types";
 
-/**
- * The paths that an import of a file, or of one of pinlight's drivers, may mean. The first that
- * exists wins.
- */
+/** The paths that an import of a file, or of one of pinlight's drivers, may mean. The first that exists wins. */
 export function candidatePaths(id: string, importer: string | undefined): string[] {
   const own = pinlightFile(id);
   if (own) return [own];
@@ -60,10 +57,7 @@ function files(): Plugin {
   };
 }
 
-/**
- * The first module of types from which `program` takes a value. Imports of types are gone from it
- * by now.
- */
+/** The first module of types from which `program` takes a value. Imports of types are gone from it by now. */
 function typesTakenAsValues(program: ProgramNode): string | undefined {
   for (const statement of program.body) {
     if (statement.type !== "ImportDeclaration" && statement.type !== "ExportNamedDeclaration") {
@@ -89,10 +83,7 @@ function typesOnlyModules(refuse: RefuseImport): Plugin {
   };
 }
 
-/**
- * Stands before the search for packages, which would find an installed pinlight and its code for
- * the host.
- */
+/** Stands before the search for packages, which would find an installed pinlight and its code for the host. */
 function refuseRestOfPinlight(refuse: RefuseImport): Plugin {
   return {
     name: "pinlight-private",

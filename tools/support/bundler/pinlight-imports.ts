@@ -11,10 +11,7 @@ export const MODULE_LIBRARY: string = join(FIRMWARE_FOLDER, "module", "index.ts"
 
 /** The board's constants. The transpiler makes this module up. */
 export const BOARD_MODULE = "pinlight:board";
-/**
- * All that pinlight's own firmware needs of the MCU's registers. The MCU's family decides which
- * folder it is.
- */
+/** All that pinlight's own firmware needs of the MCU's registers. The MCU's family decides which folder it is. */
 export const MCU_MODULE = "pinlight:mcu";
 /** What pinlight's own firmware needs of the flash: `records` or `slots`, from the folder of the MCU's layout. */
 export const FLASH_MODULES = /^pinlight:flash\/(records|slots)$/;

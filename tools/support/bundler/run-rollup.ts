@@ -2,10 +2,11 @@ import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { type Plugin, type RollupError, type RollupLog, rollup } from "rollup";
 import { InputError, messageOf } from "../../../emulator/core/errors.ts";
+import { isFile } from "../files/read.ts";
 import { type AssetCost, type BuildWarning, type BundlerResult, fingerprint } from "./cached-bundle.ts";
 import { candidatePaths } from "./modules.ts";
 import { isPinlightImport } from "./pinlight-imports.ts";
-import { displayPath, isFile } from "./source-files.ts";
+import { displayPath } from "./source-files.ts";
 
 interface RollupJob {
   readonly entry: string;

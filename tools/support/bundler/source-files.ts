@@ -1,16 +1,10 @@
-import { existsSync, statSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 
 export const MAX_SOURCE_BYTES = 4 << 20;
 
-export const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
-
 export const isTypeScript = (path: string): boolean => /\.[cm]?ts$/i.test(path);
 
-/**
- * Whether a module is a JavaScript or TypeScript file. The id of one that a plugin made up starts
- * with \0.
- */
+/** Whether a module is a JavaScript or TypeScript file. The id of one that a plugin made up starts with \0. */
 export const isScript = (id: string): boolean => !id.startsWith("\0") && /\.[cm]?[jt]s$/i.test(id);
 
 /** Whether a file belongs to an npm package. */

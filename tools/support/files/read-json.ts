@@ -24,7 +24,8 @@ export function readJson(path: string, what: string): unknown {
 export function versionProblem(given: unknown, known: number): string {
   const cure = `"version": ${known}`;
   if (given === undefined) return `it is missing. Add ${cure}`;
-  if (typeof given === "number" && given > known)
+  if (typeof given === "number" && given > known) {
     return `the file has version ${given}, but this pinlight reads version ${known}. Update pinlight`;
+  }
   return `it is ${JSON.stringify(given)}, but must be the number ${known}. Write ${cure}, with no quotes around the number`;
 }

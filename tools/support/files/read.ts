@@ -1,8 +1,9 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, existsSync, openSync, readSync, statSync } from "node:fs";
 import { InputError, messageOf } from "../../../emulator/core/errors.ts";
 
 const KIB = 1 << 10;
 const MIB = 1 << 20;
+const CHUNK_BYTES = 64 * KIB;
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder. Check the path",
@@ -36,7 +37,7 @@ export function readInput(path: string, what: string, maxBytes: number): Uint8Ar
   try {
     file = openSync(path, "r");
     while (length <= maxBytes) {
-      const chunk = Buffer.allocUnsafe(Math.min(MIB, maxBytes + 1));
+      const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, maxBytes + 1));
       const count = readSync(file, chunk);
       if (count === 0) return new Uint8Array(Buffer.concat(chunks));
       chunks.push(chunk.subarray(0, count));
@@ -88,3 +89,5 @@ export function decodeText(bytes: Uint8Array): string {
 export function readText(path: string, what: string, maxBytes: number): string {
   return decodeText(readInput(path, what, maxBytes));
 }
+
+export const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();

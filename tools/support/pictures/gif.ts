@@ -1,6 +1,5 @@
 // The pictures of a GIF file, as a browser shows them one after the other.
-// omggif and gifuct-js loop for ever on some damaged files and misplace some frames' settings,
-// so no library is used.
+// omggif and gifuct-js loop for ever on some damaged files and misplace some frames' settings, so no library is used.
 import type { Picture } from "../../../emulator/core/picture.ts";
 import { type StoredFrame, screenSize, storedFrames } from "./gif-blocks.ts";
 import { decompress } from "./gif-lzw.ts";

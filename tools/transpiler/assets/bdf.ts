@@ -1,7 +1,7 @@
 // Reads the Latin-1 part of a font in Adobe's Glyph Bitmap Distribution Format, 2.1 or 2.2.
 import { InputError } from "../../../emulator/core/errors.ts";
 import { CODE, EURO_SIGN } from "../../../firmware/content/font-layout.ts";
-import { type Font, type Glyph, MOST_FONT_COLUMNS, TALLEST_FONT } from "./font.ts";
+import { type Font, type Glyph, MOST_FONT_COLUMNS, NO_BREAK_SPACE, TALLEST_FONT } from "./font.ts";
 
 /** A glyph as the file has it. `left` and `bottom` are from its origin on the baseline, with y upwards. */
 interface StoredGlyph {
@@ -14,7 +14,6 @@ interface StoredGlyph {
 }
 
 const WIDEST_GLYPH = 255;
-const NO_BREAK_SPACE = 0xa0;
 
 class BdfLines {
   private readonly lines: string[];

@@ -5,13 +5,13 @@ import { join } from "node:path";
 import { CODE } from "../../../firmware/content/font-layout.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
 import type { Font, Glyph } from "./font.ts";
+import { NO_BREAK_SPACE } from "./font.ts";
 
 export const DEFAULT_FONT_FILE: string = join(PACKAGE_ROOT, "tools", "transpiler", "assets", "default-font.txt");
 
 const HEIGHT = 8;
 const GAP = new Array<boolean>(HEIGHT).fill(false);
 const SPECIAL_CODES: Readonly<Record<string, number>> = { "□": CODE.missing, "€": CODE.euro };
-const NO_BREAK_SPACE = 0xa0;
 const SOFT_HYPHEN = 0xad;
 
 function toGlyph(rows: readonly string[]): Glyph {

@@ -98,8 +98,9 @@ function fitWeights(frames: readonly Frame[], grid: LedGrid): number[] {
   for (const frame of frames) {
     walk.visitPixels(frame, (pixel) => {
       for (let color = 0; color < grid.colors; color++) {
-        for (let at = 0; at < NEIGHBOURS; at++)
+        for (let at = 0; at < NEIGHBOURS; at++) {
           levels[at] = levelOf(neighbourPixel(walk.frames, walk.state, at), color);
+        }
         levels[NEIGHBOURS] = levelOf(pixel, color);
         fit.add(levels);
       }

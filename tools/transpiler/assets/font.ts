@@ -12,6 +12,7 @@ export interface Font {
   readonly glyphs: ReadonlyMap<number, Glyph>;
 }
 
+export const NO_BREAK_SPACE = 0xa0;
 export const TALLEST_FONT = RADIX - 1;
 /** Of all glyphs together. */
 export const MOST_FONT_COLUMNS = RADIX * RADIX - 1;

@@ -1,7 +1,6 @@
 // Imports of pictures and fonts. Each passes through the build as a short mark. Its data takes the mark's place at the
 // very end, when it is known whether the program uses it and how much room is left.
 import { dirname, isAbsolute, resolve } from "node:path";
-import remapping from "@jridgewell/remapping";
 import MagicString from "magic-string";
 import type { Plugin, PluginContext } from "rollup";
 import type { Board } from "../../../emulator/board/board.ts";
@@ -11,8 +10,9 @@ import type { MappedCode } from "../../support/bundler/babel-setup.ts";
 import type { AssetCost } from "../../support/bundler/cached-bundle.ts";
 import { lineOfImport } from "../../support/bundler/import-line.ts";
 import { assetsLog, warningLog } from "../../support/bundler/run-rollup.ts";
-import { displayPath, isFile, MAX_SOURCE_BYTES } from "../../support/bundler/source-files.ts";
-import { readText } from "../../support/files/read.ts";
+import { displayPath, MAX_SOURCE_BYTES } from "../../support/bundler/source-files.ts";
+import { isFile, readText } from "../../support/files/read.ts";
+import { chainMaps } from "../chain-maps.ts";
 import { roomBesideSettings, roomForUpdate } from "../room.ts";
 import { type Asset, type AssetImport, isFontFile, readAsset } from "./asset.ts";
 import { DEFAULT_FONT_FILE } from "./default-font.ts";
@@ -117,7 +117,7 @@ export function assetImports(boardOf: () => Board): AssetImports {
     const maps = [text.generateMap({ hires: true }).toString(), map];
     return {
       code: text.toString(),
-      map: remapping(maps, () => null, { excludeContent: false }).toString(),
+      map: chainMaps(maps),
       assets: costs,
     };
   }

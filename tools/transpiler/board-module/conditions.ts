@@ -1,5 +1,4 @@
-// Tells code that tests a value, and code that never runs, in a module whose constants have been
-// folded.
+// Tells code that tests a value, and code that never runs, in a module whose constants have been folded.
 import { type NodePath, types as t } from "@babel/core";
 import { isEqualityOperator, isNothing } from "../compat/syntax.ts";
 
@@ -17,10 +16,7 @@ export function passedOnTo(path: NodePath): NodePath {
   return isBranch ? passedOnTo(parent) : path;
 }
 
-/**
- * Whether the code around `value` looks whether it is there: `if (value)`, `value ?? 5`,
- * `typeof value`.
- */
+/** Whether the code around `value` looks whether it is there: `if (value)`, `value ?? 5`, `typeof value`. */
 export function isTested(value: NodePath): boolean {
   const path = passedOnTo(value);
   const { key, parent } = path;
@@ -39,9 +35,7 @@ export function isTested(value: NodePath): boolean {
   return isCondition(path);
 }
 
-/**
- * Undefined where the build cannot tell. Unlike Babel, this knows that `unknown && false` is false.
- */
+/** Undefined where the build cannot tell. Unlike Babel, this knows that `unknown && false` is false. */
 function truthOf(test: NodePath): boolean | undefined {
   if (test.isUnaryExpression({ operator: "!" })) {
     const inner = truthOf(test.get("argument"));
@@ -103,10 +97,7 @@ function conditionsAt(path: NodePath): (boolean | undefined)[] {
   });
 }
 
-/**
- * For each condition under which `path` runs: whether it is met, or undefined if only the device
- * can tell.
- */
+/** For each condition under which `path` runs: whether it is met, or undefined if only the device can tell. */
 export function conditionsOf(path: NodePath): (boolean | undefined)[] {
   return path.getAncestry().flatMap(conditionsAt);
 }

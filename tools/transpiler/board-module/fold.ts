@@ -1,7 +1,7 @@
-// Writes the board's values where a module reads them, so that Rollup drops the branches that they
-// rule out.
+// Writes the board's values where a module reads them, so that Rollup drops the branches that they rule out.
 import { type NodePath, types as t } from "@babel/core";
 import { BOARD_MODULE } from "../../support/bundler/pinlight-imports.ts";
+import { keyName } from "../babel.ts";
 import type { BoardConstants } from "./source.ts";
 
 /** A place where a module names a net that `PINS` lacks. */
@@ -14,12 +14,6 @@ export interface MissingNetMention {
   readonly isQuestion: boolean;
 }
 
-/** The name that a property's key spells out. */
-export function keyName(key: t.Node, computed = false): string | undefined {
-  if (t.isStringLiteral(key) || t.isNumericLiteral(key)) return String(key.value);
-  return !computed && t.isIdentifier(key) ? key.name : undefined;
-}
-
 function isMember(path: NodePath): path is NodePath<t.MemberExpression | t.OptionalMemberExpression> {
   return path.isMemberExpression() || path.isOptionalMemberExpression();
 }
@@ -29,18 +23,13 @@ function isData(object: unknown, key: string): boolean {
   return Object.hasOwn(object as object, key) || !(key in Object(object));
 }
 
-/**
- * Whether the value of `member` is all that its place needs, which is not so for a call or a write.
- */
+/** Whether the value of `member` is all that its place needs, which is not so for a call or a write. */
 function isPlainRead({ key, parent }: NodePath): boolean {
   const isAssigned = key === "left" && t.isAssignmentExpression(parent);
   return !isAssigned && key !== "callee" && !t.isUpdateExpression(parent);
 }
 
-/**
- * The expression around `object` that asks whether it has a property, and the name that it asks
- * for.
- */
+/** The expression around `object` that asks whether it has a property, and the name that it asks for. */
 function questionAbout(object: NodePath): { question: NodePath; name: t.Node | undefined } | undefined {
   const parent = object.parentPath as NodePath;
   if (object.key === "right" && parent.isBinaryExpression({ operator: "in" })) {
@@ -90,10 +79,7 @@ class BoardFolder {
     }
   }
 
-  /**
-   * Replaces `use`, which stands for `value`, or the longest chain of reads from it, with a
-   * literal.
-   */
+  /** Replaces `use`, which stands for `value`, or the longest chain of reads from it, with a literal. */
   private fold(use: NodePath, value: unknown): void {
     const parent = use.parentPath as NodePath;
     if (use.key === "object" && this.foldRead(parent, value)) return;

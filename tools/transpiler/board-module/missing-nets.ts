@@ -1,11 +1,10 @@
 // Finds where one module uses a net that the board lacks. What it cannot settle alone is left to
-// net-warnings.ts: whether another module tests the value, and whether the code gets into the
-// bundle.
+// net-warnings.ts: whether another module tests the value, and whether the code gets into the bundle.
 import { type NodePath, types as t } from "@babel/core";
 import type { Binding } from "@babel/traverse";
-import { propertyName } from "../babel.ts";
+import { keyName, propertyName } from "../babel.ts";
 import { conditionsOf, isCondition, isTested, passedOnTo } from "./conditions.ts";
-import { keyName, type MissingNetMention } from "./fold.ts";
+import type { MissingNetMention } from "./fold.ts";
 
 export interface MissingNetUse {
   readonly net: string;
@@ -13,10 +12,7 @@ export interface MissingNetUse {
   readonly column: number;
   /** The properties and exports that are given its value. */
   readonly storedAs: readonly string[];
-  /**
-   * The text of a comment in the module, which Rollup keeps if it keeps the use. With none, it
-   * always counts.
-   */
+  /** The text of a comment in the module, which Rollup keeps if it keeps the use. With none, it always counts. */
   readonly marker: string | undefined;
 }
 
@@ -74,10 +70,7 @@ function parameterOf(callee: NodePath | undefined, index: number): NodePath | un
   return fn?.isFunction() ? fn.get("params")[index] : undefined;
 }
 
-/**
- * The variable that gets each element of `list` in turn, in a for-of or in a callback such as
- * `filter`'s.
- */
+/** The variable that gets each element of `list` in turn, in a for-of or in a callback such as `filter`'s. */
 function elementVariableOf(list: NodePath): NodePath | undefined {
   const parent = list.parentPath as NodePath;
   const call = parent.parentPath;
@@ -129,9 +122,7 @@ function follow(path: NodePath, trail: ValueTrail): void {
   }
 }
 
-/**
- * Rollup drops a condition that it can work out, so the function around one is marked in its place.
- */
+/** Rollup drops a condition that it can work out, so the function around one is marked in its place. */
 function placeForMarker(use: NodePath): t.Node | undefined {
   const condition = use.find((path) => isCondition(path) || path.isStatement());
   if (condition && isCondition(condition)) return use.getFunctionParent()?.node.body;
@@ -140,10 +131,7 @@ function placeForMarker(use: NodePath): t.Node | undefined {
   return use.node;
 }
 
-/**
- * Marks each of `uses` with a comment, and returns its text. Undefined if one always gets into the
- * bundle.
- */
+/** Marks each of `uses` with a comment, and returns its text. Undefined if one always gets into the bundle. */
 function mark(uses: NodePath[], index: number): string | undefined {
   const marker = `missing net ${index};`;
   const places = uses.map(placeForMarker);

@@ -10,10 +10,7 @@ export interface BundledModule extends NetFindings {
   readonly keptCode: string;
 }
 
-/**
- * How many characters must be added, removed, replaced or swapped with a neighbour to make `a` into
- * `b`.
- */
+/** How many characters must be added, removed, replaced or swapped with a neighbour to make `a` into `b`. */
 function editDistance(a: string, b: string): number {
   // Row i, column j is the distance between the first i characters of a and the first j of b.
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];

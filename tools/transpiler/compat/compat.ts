@@ -21,10 +21,7 @@ import { rewriteRegExp } from "./regexp.ts";
 
 type CallPath = NodePath<t.CallExpression | t.NewExpression>;
 
-/**
- * Spread and destructuring were lowered to calls of polyfills, but need no iterator where there is
- * only a list.
- */
+/** Spread and destructuring were lowered to calls of polyfills, but need no iterator where there is only a list. */
 function simplifyPolyfillCall(
   call: t.CallExpression,
   name: string,
@@ -167,9 +164,7 @@ function addPrologue({ file, flow, needsStandardErrors, needsPlainConstructor }:
 
 const hasFinally = (node: t.Node): boolean => t.isTryStatement(node) && Boolean(node.finalizer);
 
-/**
- * Returns the names of the program's getters and setters, which cannot be told once it is minified.
- */
+/** Returns the names of the program's getters and setters, which cannot be told once it is minified. */
 export function makeCompatible(file: t.File, surroundings: Surroundings): ReadonlySet<string> {
   const analysis = new ProgramAnalysis(file, surroundings);
   const namedFunctions = new Set<t.Node>();

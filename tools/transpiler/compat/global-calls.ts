@@ -1,21 +1,17 @@
 // Calls of global functions and constructors whose arguments Espruino would take otherwise.
 import { type NodePath, types as t } from "@babel/core";
 import { TYPED_ARRAYS, words } from "../../../emulator/espruino/language/builtins.ts";
-import { callMethod, someNode } from "../babel.ts";
+import { callMethod, constantOf, someNode } from "../babel.ts";
 import type { ProgramAnalysis } from "../flow/analysis.ts";
 import { Kind, LIST, NUMBER } from "../flow/value.ts";
 import { ERROR_CLASSES } from "../lower/classes.ts";
-import { constantOf } from "../lower/fold-constants.ts";
 import { callPolyfill } from "../polyfill-library.ts";
 import { refuseMissing } from "./globals.ts";
 import { needsUniqueTimerIds, rewriteTimerCall, TIMER_FUNCTIONS } from "./timers.ts";
 
 const PRINTING_FUNCTIONS = words("print console.log console.info console.warn console.error console.debug");
 
-/**
- * `new Type(buffer, offset, length)`. On Espruino a view of length 0 would reach to the end of its
- * buffer.
- */
+/** `new Type(buffer, offset, length)`. On Espruino a view of length 0 would reach to the end of its buffer. */
 function rewriteView({ callee, arguments: args }: t.NewExpression, analysis: ProgramAnalysis): t.Expression {
   const length = args[2] as t.Expression;
   const canTestInPlace = args.every((arg) => analysis.isRepeatable(arg)) && analysis.valueAt(length).isOnly(NUMBER);

@@ -1,22 +1,18 @@
 // The globals that a polyfill stands in for.
 import type { types as t } from "@babel/core";
 import { words } from "../../../emulator/espruino/language/builtins.ts";
+import { constantOf } from "../babel.ts";
 import type { ProgramAnalysis } from "../flow/analysis.ts";
 import { Kind } from "../flow/value.ts";
-import { constantOf } from "../lower/fold-constants.ts";
 import { polyfill } from "../polyfill-library.ts";
 
-/**
- * A polyfill that only some calls need. Where the global is used as a value, it always stands in.
- */
+/** A polyfill that only some calls need. Where the global is used as a value, it always stands in. */
 interface ConditionalPolyfill {
   readonly name: string;
   isNeeded(args: t.Expression[], analysis: ProgramAnalysis): boolean;
 }
 
-/**
- * Espruino works out a power by multiplying, and so exactly, for whole exponents from 0 to this.
- */
+/** Espruino works out a power by multiplying, and so exactly, for whole exponents from 0 to this. */
 const MAX_MULTIPLIED_EXPONENT = 9;
 
 /** Each of these has a polyfill of its own name. */

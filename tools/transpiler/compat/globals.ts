@@ -82,8 +82,9 @@ export function rewriteGlobal(path: NodePath<t.Identifier>, analysis: ProgramAna
   if (replacement) return replacement;
   if (analysis.surroundings.dialect.globals.has(name) || analysis.testedNames.has(name)) return undefined;
   const [firstPin] = analysis.surroundings.dialect.pins;
-  if (/^[A-H]\d\d?$/.test(name))
+  if (/^[A-H]\d\d?$/.test(name)) {
     return refuseMissing(path, `global ${name}`, `Its pins have names such as ${firstPin}.`);
+  }
   const advice = `Import or declare it, or write global.${name} if other code on the board defines it.`;
   return refuseMissing(path, `global ${name}`, ADVICE_FOR_GLOBAL[name] ?? advice);
 }

@@ -1,5 +1,4 @@
-// The methods that a polyfill stands in for. A polyfill takes the receiver first, then the
-// arguments.
+// The methods that a polyfill stands in for. A polyfill takes the receiver first, then the arguments.
 import { type NodePath, types as t } from "@babel/core";
 import { Kind, LIST, NUMBER } from "../flow/value.ts";
 import { ITERATOR } from "../polyfills/constants.ts";
@@ -28,10 +27,7 @@ function byName(methods: Record<string, MethodPolyfill>): ReadonlyMap<string, Me
   return new Map(Object.entries(methods));
 }
 
-/**
- * Methods that Espruino lacks. A call gets the polyfill unless its receiver is known to be of
- * another kind.
- */
+/** Methods that Espruino lacks. A call gets the polyfill unless its receiver is known to be of another kind. */
 export const MISSING_METHODS = byName({
   at: { kinds: LIST | STRING },
   copyWithin: { kinds: LIST },
@@ -81,9 +77,7 @@ function needsSplit({ args }: MethodCall): boolean {
   return !isOneCharacter(separator) && !t.isStringLiteral(separator, { value: "" });
 }
 
-/**
- * Espruino compares typed arrays by their contents, may find a NaN, and takes no negative start.
- */
+/** Espruino compares typed arrays by their contents, may find a NaN, and takes no negative start. */
 function needsSearch({ receiver, args: [wanted, start], analysis }: MethodCall): boolean {
   const value = analysis.valueAt(wanted);
   const isComparedWrongly = value.mayBe(TYPED | BUFFER) || t.isIdentifier(wanted, { name: "NaN" });
@@ -124,10 +118,7 @@ function needsToString(call: MethodCall): boolean {
   return radix ? !t.isNumericLiteral(radix) : hasFraction(call);
 }
 
-/**
- * Methods that Espruino gets wrong. A call gets the polyfill if its receiver has been seen to be of
- * these kinds.
- */
+/** Methods that Espruino gets wrong. A call gets the polyfill if its receiver has been seen to be of these kinds. */
 export const FAULTY_METHODS = byName({
   slice: { kinds: TYPED | BUFFER },
   filter: { kinds: TYPED },

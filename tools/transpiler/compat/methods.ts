@@ -29,9 +29,7 @@ const TAKES_THIS = words("filter findLast findLastIndex flatMap");
 /** The first two arguments of these are indexes or counts. */
 const TAKES_INDEXES = words("slice splice substr substring subarray");
 
-/**
- * `list.subarray(begin, Math.min(end, list.length))`, which is three times as fast as the polyfill.
- */
+/** `list.subarray(begin, Math.min(end, list.length))`, which is three times as fast as the polyfill. */
 function subarrayInPlace(call: MethodCall): t.Expression | undefined {
   const { receiver, analysis } = call;
   const [begin, end] = call.args;
@@ -69,10 +67,7 @@ function isToStringTagCall({ receiver: fn, name, args, analysis }: MethodCall): 
   return propertyName(owner) === "prototype" && analysis.flow.globalOf(owner.object) === "Object";
 }
 
-/**
- * Espruino finds a text that only starts at the end of the string. A single character is safe from
- * that.
- */
+/** Espruino finds a text that only starts at the end of the string. A single character is safe from that. */
 function maySearchTextForText({ receiver, name, args: [wanted], analysis }: MethodCall): boolean {
   if (!wanted || (name !== "indexOf" && name !== "includes")) return false;
   if (!analysis.cannotRuleOut(receiver, STRING) || analysis.flow.builtInOf(receiver)) return false;
@@ -153,8 +148,9 @@ function rewriteSpecialCase(call: MethodCall): t.Expression | undefined {
   if (maySearchTextForText(call) && !faultyMethodOf(call)) {
     return withPolyfill(call, args, name === "indexOf" ? "indexOfTextOrItem" : "includesTextOrItem");
   }
-  if (mayPassInfiniteIndex(call))
+  if (mayPassInfiniteIndex(call)) {
     return callPolyfill("callWithFiniteIndexes", receiver, t.stringLiteral(name), ...args);
+  }
   return undefined;
 }
 

@@ -56,10 +56,7 @@ function rewriteNullTest(operator: string, operand: t.Expression, analysis: Prog
   return t.binaryExpression(operator === "==" ? "===" : "!==", nullIfNothing, t.nullLiteral());
 }
 
-/**
- * The kinds of object that Espruino compares by their contents or their valueOf, and not by
- * identity.
- */
+/** The kinds of object that Espruino compares by their contents or their valueOf, and not by identity. */
 function kindsComparedByValue({ hasValueOf, flow }: ProgramAnalysis): number {
   let kinds = TYPED | BUFFER;
   if (hasValueOf) kinds |= DATE;

@@ -2,9 +2,9 @@
 // or that of one of the program's classes, and only the first may be rewritten.
 import { types as t } from "@babel/core";
 import { METHODS, words } from "../../../emulator/espruino/language/builtins.ts";
+import { memberOf } from "../babel.ts";
 import type { ProgramAnalysis } from "../flow/analysis.ts";
 import { Kind, LIST, NUMBER } from "../flow/value.ts";
-import { memberOf } from "../lower/class-members.ts";
 import { callPolyfill, polyfill } from "../polyfill-library.ts";
 
 const { STRING, ITERABLE, OTHER, UNKNOWN, FOREIGN } = Kind;

@@ -1,6 +1,5 @@
 // Reads of properties and elements. Espruino throws for a negative index of a string or typed
-// array, but a check on every read would be too slow, so one is added only where the code seems to
-// expect a miss.
+// array, but a check on every read would be too slow, so one is added only where the code seems to expect a miss.
 import { type NodePath, types as t } from "@babel/core";
 import { words } from "../../../emulator/espruino/language/builtins.ts";
 import { propertyName, someNode } from "../babel.ts";
@@ -42,10 +41,7 @@ function goesNegative(index: NodePath): boolean {
   return !someNode(loop.body, (inner) => isTestOf(node.left, inner));
 }
 
-/**
- * Whether it is all that a function does, as in `return this.stack[this.top - 1]`, which misses on
- * an empty stack.
- */
+/** Whether it is all that a function does, as in `return this.stack[this.top - 1]`, which misses on an empty stack. */
 function isPeek({ node, parentPath: statement }: NodePath<t.MemberExpression>): boolean {
   const index = node.property;
   if (!t.isBinaryExpression(index, { operator: "-" })) return false;
@@ -97,8 +93,9 @@ export function rewriteRead(path: NodePath<t.MemberExpression>, analysis: Progra
   if (name === "constructor" && !t.isThisExpression(object) && analysis.cannotRuleOut(object, OBJECT)) {
     analysis.needsPlainConstructor = true;
   }
-  if (name === "BYTES_PER_ELEMENT")
+  if (name === "BYTES_PER_ELEMENT") {
     return callPolyfill(value.isOnly(TYPED) ? "bytesPerElement" : "readElementSize", object);
+  }
   const mayFindEventMethod = EVENT_METHODS.has(name) && value.mayBe(OBJECT) && path.key !== "object";
   if (!mayFindEventMethod) return undefined;
   return callPolyfill(

@@ -1,5 +1,4 @@
-// Compiles a regular expression to the steps that polyfills/pattern.js runs. polyfills/constants.ts
-// describes them.
+// Compiles a regular expression to the steps that polyfills/pattern.js runs. polyfills/constants.ts describes them.
 import { type AST, parseRegExpLiteral } from "@eslint-community/regexpp";
 import {
   ACCEPT,
@@ -80,10 +79,7 @@ class RegExpCompiler {
     skipOthers.push(this.here);
   }
 
-  /**
-   * One optional turn of a repetition. A turn that takes no character fails, or it could go on for
-   * ever.
-   */
+  /** One optional turn of a repetition. A turn that takes no character fails, or it could go on for ever. */
   private turn(element: AST.QuantifiableElement): void {
     const alwaysTakesOne = element.type.startsWith("Character");
     if (alwaysTakesOne) {

@@ -1,5 +1,4 @@
-// A regular expression stays Espruino's own where that matches as the standard says. Any other is
-// compiled.
+// A regular expression stays Espruino's own where that matches as the standard says. Any other is compiled.
 import { type NodePath, types as t } from "@babel/core";
 import { messageOf } from "../../../emulator/core/errors.ts";
 import { isNativePattern, mapAtoms } from "../../../emulator/espruino/language/pattern.ts";

@@ -1,7 +1,7 @@
 // Questions about syntax that several of the rewrites ask.
 import { type NodePath, types as t } from "@babel/core";
 import { words } from "../../../emulator/espruino/language/builtins.ts";
-import { constantOf } from "../lower/fold-constants.ts";
+import { constantOf } from "../babel.ts";
 
 /** Every object has these on the device. */
 export const EVENT_METHODS = words("on emit clone addListener prependListener removeListener removeAllListeners");

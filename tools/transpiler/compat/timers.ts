@@ -1,5 +1,4 @@
-// Espruino reuses the id of a timer that is over. A program that clears timers gets ids that are
-// not reused.
+// Espruino reuses the id of a timer that is over. A program that clears timers gets ids that are not reused.
 import { types as t } from "@babel/core";
 import { someNode } from "../babel.ts";
 import type { ProgramAnalysis } from "../flow/analysis.ts";

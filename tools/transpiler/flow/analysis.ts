@@ -30,10 +30,7 @@ export class ProgramAnalysis {
   /** Whether it has objects that an operator turns into primitives. */
   readonly hasValueOf: boolean;
   readonly hasTry: boolean;
-  /**
-   * Whether it looks at the text or flags of a regular expression, which Espruino's own does not
-   * keep.
-   */
+  /** Whether it looks at the text or flags of a regular expression, which Espruino's own does not keep. */
   readonly inspectsRegExps: boolean;
   /** Names that the board may lack: the program tests them with `typeof`, or one of its modules defines them. */
   readonly testedNames: ReadonlySet<string>;
@@ -107,10 +104,7 @@ export class ProgramAnalysis {
     return this.hasIterables && this.cannotRuleOut(node, iterables);
   }
 
-  /**
-   * Whether `node` may hold a number that Espruino would print with too few digits, and whose
-   * digits are certain.
-   */
+  /** Whether `node` may hold a number that Espruino would print with too few digits, and whose digits are certain. */
   hasFraction(node: t.Node): boolean {
     const value = this.valueAt(node);
     let { kinds } = value;

@@ -1,8 +1,7 @@
 // The least and the most that an integer expression can give, as far as its text shows.
 import { type NodePath, types as t } from "@babel/core";
 import type { Binding } from "@babel/traverse";
-import { initialValueOf } from "../babel.ts";
-import { constantOf } from "../lower/fold-constants.ts";
+import { constantOf, initialValueOf } from "../babel.ts";
 
 interface IntegerBounds {
   readonly least: number;

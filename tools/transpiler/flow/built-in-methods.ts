@@ -63,9 +63,7 @@ function reduce(call: TracedCall, receiver: AbstractValue, elements: AbstractVal
   return total.add(flow.call(node, argumentAt(call, 0), callbackArgs));
 }
 
-/**
- * What `value` adds to an array that takes in the elements of arrays, and anything else as it is.
- */
+/** What `value` adds to an array that takes in the elements of arrays, and anything else as it is. */
 function flattened({ flow }: TracedCall, value: AbstractValue): AbstractValue[] {
   return value.isOnly(ARRAY) ? [flow.elementsOf(value)] : [value, flow.elementsOf(value)];
 }

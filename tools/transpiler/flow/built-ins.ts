@@ -76,10 +76,7 @@ function callIndirectly(call: TracedCall, how: string, target: t.Node): Abstract
   return callBuiltInMethod(direct, method, argumentAt(call, 0)) ?? unknown();
 }
 
-/**
- * An empty value says that no built-in is reached. Undefined says that one may be, of which nothing
- * is known.
- */
+/** An empty value says that no built-in is reached. Undefined says that one may be, of which nothing is known. */
 function callMember(call: TracedCall, callee: t.MemberExpression, mayBeOwn: boolean): AbstractValue | undefined {
   const { flow } = call;
   const name = propertyName(callee) ?? "";
@@ -115,10 +112,7 @@ export function callForeign({ flow, node, args }: TracedCall): AbstractValue {
   return new AbstractValue(ANYTHING);
 }
 
-/**
- * What a call gives if it reaches a built-in. `mayBeOwn` says that it may reach a function of the
- * program.
- */
+/** What a call gives if it reaches a built-in. `mayBeOwn` says that it may reach a function of the program. */
 export function callBuiltIn(call: TracedCall, mayBeOwn: boolean): AbstractValue {
   const result = knownResult(call, mayBeOwn);
   const { flow, node, args } = call;

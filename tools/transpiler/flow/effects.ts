@@ -52,9 +52,7 @@ export class Effects {
     return effects;
   }
 
-  /**
-   * Whether these effects, or those of any function that they lead to, write to one of `targets`.
-   */
+  /** Whether these effects, or those of any function that they lead to, write to one of `targets`. */
   private reach(effects: DirectEffects, targets: readonly WriteTarget[]): boolean {
     const writesTarget = ({ writes }: DirectEffects): boolean => targets.some((target) => writes.has(target));
     if (writesTarget(effects)) return true;

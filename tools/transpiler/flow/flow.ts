@@ -7,10 +7,7 @@ import type { NodePath, types as t } from "@babel/core";
 import { globalName, visit } from "../babel.ts";
 import { AbstractValue, Allocation, ANYTHING, Kind, NO_KINDS } from "./value.ts";
 
-/**
- * A variable by its declaration, a property or a global by its name, or the elements of an
- * allocation.
- */
+/** A variable by its declaration, a property or a global by its name, or the elements of an allocation. */
 export type WriteTarget = t.Identifier | string | Allocation;
 
 /** The target of a write to any typed array, since those of integers have no allocation. */
@@ -69,9 +66,7 @@ export class Flow {
     return sum;
   }
 
-  /**
-   * What an expression may give. One that is absent, such as an omitted argument, gives undefined.
-   */
+  /** What an expression may give. One that is absent, such as an omitted argument, gives undefined. */
   valueAt(node: t.Node | null | undefined): AbstractValue {
     if (!node) return new AbstractValue(Kind.OTHER);
     return this.values.get(node) ?? new AbstractValue(Kind.UNKNOWN);
@@ -111,9 +106,7 @@ export class Flow {
     return this.properties.has(name);
   }
 
-  /**
-   * The value of every property of this name, to add to. From then on, the program `defines` it.
-   */
+  /** The value of every property of this name, to add to. From then on, the program `defines` it. */
   property(name: string): AbstractValue {
     return getOrAdd(this.properties, name, newValue);
   }
@@ -133,10 +126,7 @@ export class Flow {
     return this.declarations.get(node);
   }
 
-  /**
-   * What `node` makes. A `depth` of 1 is for what it makes inside that, such as the pairs of
-   * `entries()`.
-   */
+  /** What `node` makes. A `depth` of 1 is for what it makes inside that, such as the pairs of `entries()`. */
   allocation(node: t.Node, depth = 0): Allocation {
     const allocations = getOrAdd(this.allocations, node, () => []);
     allocations[depth] ??= new Allocation(node);
@@ -190,10 +180,7 @@ export class Flow {
     }
   }
 
-  /**
-   * Notes that `node` calls `callee`, and gives the result. `rest` stands for every argument after
-   * `args`.
-   */
+  /** Notes that `node` calls `callee`, and gives the result. `rest` stands for every argument after `args`. */
   call(node: t.Node, callee: AbstractValue, args: readonly AbstractValue[], rest?: AbstractValue): AbstractValue {
     const result = new AbstractValue();
     for (const fn of callee.allocations) {

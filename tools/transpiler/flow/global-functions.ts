@@ -1,5 +1,4 @@
-// How values pass through globals: constructors, functions, and static methods such as
-// `Object.keys`.
+// How values pass through globals: constructors, functions, and static methods such as `Object.keys`.
 import { types as t } from "@babel/core";
 import { LIBRARIES, TYPED_ARRAYS, words } from "../../../emulator/espruino/language/builtins.ts";
 import { ERROR_CLASSES } from "../lower/classes.ts";
@@ -183,10 +182,7 @@ function callObjectStatic(call: TracedCall, method: string): AbstractValue | und
   }
 }
 
-/**
- * What a call of `name` gives, which is like "parseInt" or "Math.pow". Undefined if that is not
- * known.
- */
+/** What a call of `name` gives, which is like "parseInt" or "Math.pow". Undefined if that is not known. */
 export function callGlobal(call: TracedCall, name: string): AbstractValue | undefined {
   const { flow, node, args } = call;
   const first = argumentAt(call, 0);

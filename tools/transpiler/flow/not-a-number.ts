@@ -1,6 +1,5 @@
 // The RP2040's arithmetic gives Infinity for NaN, and checking every operation would be slow. This
-// finds the operations that may give NaN on the way to an `isNaN` or its like, or to the left of an
-// `||`.
+// finds the operations that may give NaN on the way to an `isNaN` or its like, or to the left of an `||`.
 import { types as t } from "@babel/core";
 import { propertyName } from "../babel.ts";
 import type { Flow } from "./flow.ts";

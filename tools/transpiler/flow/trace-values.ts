@@ -33,9 +33,7 @@ function asNumber(operand: AbstractValue): AbstractValue {
 }
 
 class ValueTracer {
-  /**
-   * Stands for `this`, for prototypes, and for all that `new` makes of the program's own functions.
-   */
+  /** Stands for `this`, for prototypes, and for all that `new` makes of the program's own functions. */
   private readonly instances = new AbstractValue(Kind.OBJECT, new Allocation());
   private currentFunction = new Allocation();
   /** What `this` is in each function that the program adds to a prototype such as `String.prototype`. */

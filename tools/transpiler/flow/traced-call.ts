@@ -18,10 +18,7 @@ export function argumentAt({ args }: TracedCall, index: number): AbstractValue {
   return args[index] ?? new AbstractValue();
 }
 
-/**
- * The kinds that each function gives, from rows of kinds and the names of the functions that give
- * them.
- */
+/** The kinds that each function gives, from rows of kinds and the names of the functions that give them. */
 export function kindsByName(rows: [kinds: number, names: string][]): ReadonlyMap<string, number> {
   const table = new Map<string, number>();
   for (const [kinds, names] of rows) {

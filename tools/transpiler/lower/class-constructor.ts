@@ -37,9 +37,7 @@ function defaultConstructor(
   return t.functionExpression(null, params, t.blockStatement(asStatements(steps)));
 }
 
-/**
- * `incoming` moves into the constructor, whose own variables must not hide any name that it uses.
- */
+/** `incoming` moves into the constructor, whose own variables must not hide any name that it uses. */
 function renameClashes(method: NodePath, incoming: t.Node[]): void {
   const used = new Set<string>();
   for (const root of incoming) {
@@ -52,10 +50,7 @@ function renameClashes(method: NodePath, incoming: t.Node[]): void {
   }
 }
 
-/**
- * `fields` are the assignments that give an instance its fields. They run first, or right after
- * `super()`.
- */
+/** `fields` are the assignments that give an instance its fields. They run first, or right after `super()`. */
 export function makeConstructor(
   path: NodePath<t.ClassDeclaration>,
   parent: ParentClass | undefined,

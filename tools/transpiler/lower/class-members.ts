@@ -1,6 +1,6 @@
 // What happens inside the members of a class: their keys, private names and `super.name`.
 import { type NodePath, types as t, type Visitor } from "@babel/core";
-import { dot, isWritten, replace } from "../babel.ts";
+import { dot, isWritten, memberOf, replace } from "../babel.ts";
 import { callPolyfill } from "../polyfill-library.ts";
 import { refuse } from "../unsupported.ts";
 
@@ -20,12 +20,6 @@ export function visitMember(member: NodePath, visitor: Visitor): void {
 /** A key as an expression: `name` becomes `"name"`, and `[name]` becomes `name`. */
 export function keyExpression(key: t.Node, computed: boolean | null | undefined): t.Expression {
   return !computed && t.isIdentifier(key) ? t.stringLiteral(key.name) : (key as t.Expression);
-}
-
-/** `object[key]`, written with a dot where it can be. */
-export function memberOf(object: t.Expression, key: t.Expression): t.MemberExpression {
-  const isName = t.isStringLiteral(key) && t.isValidIdentifier(key.value, false) && /^[\w$]+$/.test(key.value);
-  return isName ? dot(object, key.value) : t.memberExpression(object, key, true);
 }
 
 /** Each `#name` becomes an ordinary property, with a key from `newKey`. */

@@ -1,9 +1,8 @@
 // A class becomes a plain function and assignments to its prototype, in the scope where it stood.
-// Babel's own transform wraps each class in a function, and every scope makes each name lookup in
-// its methods slower.
+// Babel's own transform wraps each class in a function, and every scope makes each name lookup in its methods slower.
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { GLOBALS, words } from "../../../emulator/espruino/language/builtins.ts";
-import { assign, declare, dot, globalName, isWritten, propertyName, replace, voidZero } from "../babel.ts";
+import { assign, declare, dot, globalName, isWritten, memberOf, propertyName, replace, voidZero } from "../babel.ts";
 import { callPolyfill } from "../polyfill-library.ts";
 import { IS_CLASS } from "../polyfills/constants.ts";
 import { refuse } from "../unsupported.ts";
@@ -12,7 +11,6 @@ import {
   keyExpression,
   lowerPrivateNames,
   lowerSuperProperties,
-  memberOf,
   type NodeMaker,
   visitMember,
 } from "./class-members.ts";
@@ -126,10 +124,7 @@ class ClassLowering {
     });
   }
 
-  /**
-   * Notes the class's static members, and gives it those of its parent that it does not declare
-   * itself.
-   */
+  /** Notes the class's static members, and gives it those of its parent that it does not declare itself. */
   private inheritStatics(): t.Expression[] {
     const { staticNames } = this.classes;
     const parent = this.parent?.reference();

@@ -1,16 +1,7 @@
 // Writes constants, enums and tables of numbers in where they are used. On the device a number in
 // the text is read faster than a variable is found, however long it is.
 import { type NodePath, types as t, type Visitor } from "@babel/core";
-import { isWritten, propertyName, replace } from "../babel.ts";
-
-/** The value of a literal that is worth copying to where it is used. */
-export function constantOf(node: t.Node | null | undefined): number | boolean | undefined {
-  if (t.isNumericLiteral(node) || t.isBooleanLiteral(node)) return node.value;
-  if (t.isUnaryExpression(node, { operator: "-" }) && t.isNumericLiteral(node.argument)) {
-    return -node.argument.value;
-  }
-  return undefined;
-}
+import { constantOf, isWritten, propertyName, replace } from "../babel.ts";
 
 function literal(value: number | boolean | string): t.Expression {
   if (typeof value !== "number" || Number.isFinite(value)) return t.valueToNode(value);
@@ -44,9 +35,7 @@ function assignsEnumMember(statement: t.Statement, enumName: string): boolean {
   return t.isMemberExpression(left, { computed: true }) && t.isIdentifier(left.object, { name: enumName });
 }
 
-/**
- * Whether it is what Babel makes of an enum: `function (E) { E["A"] = ...; return E; }(E || {})`.
- */
+/** Whether it is what Babel makes of an enum: `function (E) { E["A"] = ...; return E; }(E || {})`. */
 function isEnum(init: t.Node): boolean {
   if (!t.isCallExpression(init) || !t.isFunctionExpression(init.callee)) return false;
   const { params, body } = init.callee;

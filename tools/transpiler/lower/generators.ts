@@ -1,5 +1,4 @@
-// Babel's regenerator turns generators and async functions into state machines, which
-// polyfills/generators.js runs.
+// Babel's regenerator turns generators and async functions into state machines, which polyfills/generators.js runs.
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { propertyName, replace, someNode, visit, voidZero } from "../babel.ts";
 import { callPolyfill, polyfillName } from "../polyfill-library.ts";

@@ -15,10 +15,7 @@ export function mayNeedClosing(file: t.File): boolean {
   });
 }
 
-/**
- * The loop's variable must be a plain name. With `closesIterator`, leaving it early calls the
- * iterator's `return`.
- */
+/** The loop's variable must be a plain name. With `closesIterator`, leaving it early calls the iterator's `return`. */
 export function lowerForOf(path: NodePath<t.ForOfStatement>, closesIterator: boolean): void {
   const { left, right, body, await: isAsync } = path.node;
   const iterator = temporary(path);

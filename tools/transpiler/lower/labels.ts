@@ -1,16 +1,12 @@
 // Espruino has no labels. A jump to one sets a flag and breaks, and each loop or switch on its way
-// is followed by a test of the flag that breaks again. A labelled block becomes a loop that runs
-// once.
+// is followed by a test of the flag that breaks again. A labelled block becomes a loop that runs once.
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { replaceChildren, temporary } from "../babel.ts";
 import { exitsIn, ifFlagIs, isBreakable, type JumpStatement, setFlag, targetOf } from "./jumps.ts";
 
 const NO_JUMP = 0;
 
-/**
- * Rewrites the jumps of one function. It plans all of them first, since a change would spoil their
- * paths.
- */
+/** Rewrites the jumps of one function. It plans all of them first, since a change would spoil their paths. */
 class LabelRemover {
   /** The statement that takes the place of each jump. */
   private readonly replacements = new Map<t.Node, t.Statement>();
@@ -25,19 +21,13 @@ class LabelRemover {
     private readonly labelledBlocks: ReadonlySet<t.Node>,
   ) {}
 
-  /**
-   * The flag's value for a jump: each target has an odd one for `continue`, and the next for
-   * `break`.
-   */
+  /** The flag's value for a jump: each target has an odd one for `continue`, and the next for `break`. */
   private codeFor(target: t.Node, isBreak: boolean): number {
     if (!this.targets.includes(target)) this.targets.push(target);
     return 2 * this.targets.indexOf(target) + (isBreak ? 2 : 1);
   }
 
-  /**
-   * The statements between `jump` and its target at which a plain `break` would stop, innermost
-   * first.
-   */
+  /** The statements between `jump` and its target at which a plain `break` would stop, innermost first. */
   private obstacles(jump: NodePath, target: NodePath): t.Node[] {
     const found: t.Node[] = [];
     for (let path = jump; path !== target; path = path.parentPath as NodePath) {

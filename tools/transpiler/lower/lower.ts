@@ -1,16 +1,14 @@
-// Takes a program down to ES5 with for-of and ??, which are the two newer forms that Espruino does
-// well.
+// Takes a program down to ES5 with for-of and ??, which are the two newer forms that Espruino does well.
 
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { nameTable } from "../../../emulator/core/table.ts";
 import { GLOBALS } from "../../../emulator/espruino/language/builtins.ts";
-import { globalName, propertyName, replace, someNode, visit } from "../babel.ts";
+import { globalName, memberOf, propertyName, replace, someNode, visit } from "../babel.ts";
 import { removeKeeps } from "../keep.ts";
 import { restoreRequires } from "../modules/requires.ts";
 import { ASYNC_ITERATOR, ITERATOR } from "../polyfills/constants.ts";
 import { refuse } from "../unsupported.ts";
 import { runBabelTransforms } from "./babel-transforms.ts";
-import { memberOf } from "./class-members.ts";
 import { lowerClasses } from "./classes.ts";
 import { FOLD_CONSTANTS } from "./fold-constants.ts";
 import { lowerGenerators, wrapTopLevelAwait } from "./generators.ts";
@@ -74,10 +72,7 @@ function checkCharactersAreBytes(path: NodePath, text: string): void {
   );
 }
 
-/**
- * Refuses what Espruino has nothing like, and changes what Babel's transforms would get wrong for
- * it.
- */
+/** Refuses what Espruino has nothing like, and changes what Babel's transforms would get wrong for it. */
 function prepareForBabel(mayHaveValueOf: boolean): Visitor {
   return {
     Program({ scope }) {

@@ -2,10 +2,7 @@
 import { type NodePath, types as t } from "@babel/core";
 import { callMethod, declare, dot } from "../babel.ts";
 
-/**
- * `...rest` becomes `[].slice.call(arguments, n)`, which is much faster than the loop that Babel
- * would write.
- */
+/** `...rest` becomes `[].slice.call(arguments, n)`, which is much faster than the loop that Babel would write. */
 export function lowerRestParameter(path: NodePath<t.Function>): void {
   const rest = path.node.params.at(-1);
   if (!t.isRestElement(rest) || !t.isIdentifier(rest.argument)) return;

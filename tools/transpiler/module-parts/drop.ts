@@ -4,13 +4,13 @@
 // `$mayUse("scroll")`. This writes the answers into the finished chunk, and has Rollup shake the chunk once more.
 import { join } from "node:path";
 import { type NodePath, types as t, traverse } from "@babel/core";
-import remapping from "@jridgewell/remapping";
 import MagicString from "magic-string";
 import { type OutputChunk, rollup } from "rollup";
 import type { MappedCode } from "../../support/bundler/babel-setup.ts";
 import { isPinlightFirmware } from "../../support/bundler/pinlight-imports.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
 import { parse } from "../babel.ts";
+import { chainMaps } from "../chain-maps.ts";
 import { usesOf } from "./uses.ts";
 
 const NATIVE_RUNTIME = join(PACKAGE_ROOT, "tools", "transpiler", "native", "runtime");
@@ -70,5 +70,5 @@ export async function dropUnusedParts(chunk: OutputChunk): Promise<MappedCode> {
   }
   const shaken = await shake(text.toString());
   const maps = [shaken.map, text.generateMap({ hires: true }).toString(), String(chunk.map)];
-  return { code: shaken.code, map: remapping(maps, () => null, { excludeContent: false }).toString() };
+  return { code: shaken.code, map: chainMaps(maps) };
 }

@@ -1,7 +1,10 @@
 // Finds which options a program passes to `startModule`, and which members it takes from the result.
 // Wherever a value goes somewhere that is not followed here, everything counts as used.
 import { type NodePath, types as t } from "@babel/core";
-import { keyName } from "../board-module/fold.ts";
+import { keyName, someNode } from "../babel.ts";
+
+/** Those of `startModule`. */
+const OPTIONS = ["commands", "status", "onIdle"];
 
 /** Through these, code reaches an object's other members without naming them. */
 const isInherited = (name: string): boolean => name in Object.prototype || name === "clone";
@@ -67,14 +70,8 @@ class NamesInUse {
   }
 }
 
-const OPTIONS = ["commands", "status", "onIdle"];
-
 function usesArguments(called: NodePath<t.Function>): boolean {
-  let isFound = false;
-  t.traverseFast(called.node, (node) => {
-    isFound ||= t.isIdentifier(node, { name: "arguments" });
-  });
-  return isFound;
+  return someNode(called.node, (node) => t.isIdentifier(node, { name: "arguments" }));
 }
 
 /** The only way by which the called function gets an argument, if that is certain. */

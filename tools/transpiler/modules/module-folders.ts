@@ -1,19 +1,15 @@
 // Finds `modules/Name.js`, as Espruino's own tools do. Unlike them, it downloads nothing.
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { displayPath, isFile } from "../../support/bundler/source-files.ts";
+import { displayPath } from "../../support/bundler/source-files.ts";
+import { projectAround } from "../../support/files/package-root.ts";
+import { isFile } from "../../support/files/read.ts";
 import { type EspruinoModule, readModule, type SourceModule } from "./read-module.ts";
 
 const ENDINGS = [".js", ".min.js", ".ts"];
 
 const withoutEnding = (name: string): string => name.replace(/(\.min)?\.js$/, "");
 const isUrl = (name: string): boolean => /^https?:\/\//.test(name);
-
-/** The nearest folder with a package.json, from `folder` up. */
-function projectAround(folder: string): string | undefined {
-  if (isFile(join(folder, "package.json"))) return folder;
-  return dirname(folder) === folder ? undefined : projectAround(dirname(folder));
-}
 
 /** The `modules` folders of one build: beside its entry, in the entry's project, and in the working directory. */
 export class ModuleFolders {

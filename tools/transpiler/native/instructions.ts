@@ -1,5 +1,4 @@
-// The form between lowering and encoding: one Thumb instruction each, or nearly, but with any
-// number of registers.
+// The form between lowering and encoding: one Thumb instruction each, or nearly, but with any number of registers.
 import type { ArrayVariable, ElementType } from "./tree.ts";
 
 /** Numbered from 0 without limit, until the allocator puts the number of a location in its place. */

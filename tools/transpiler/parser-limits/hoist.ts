@@ -23,10 +23,7 @@ function isUsedEarly({ path, referencePaths, constantViolations }: Binding): boo
   return ![...referencePaths, ...constantViolations].every(isDeclaredBefore);
 }
 
-/**
- * `statements` without the declarations of `names` that give no value, which hoisting has made
- * needless.
- */
+/** `statements` without the declarations of `names` that give no value, which hoisting has made needless. */
 function withoutBareDeclarations(statements: t.Statement[], names: string[]): t.Statement[] {
   const isNeeded = ({ id, init }: t.VariableDeclarator): boolean =>
     Boolean(init) || !names.includes((id as t.Identifier).name);

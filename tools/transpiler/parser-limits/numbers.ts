@@ -17,9 +17,7 @@ function verbatim(text: string): t.Expression {
   return { type: "Identifier", name: text };
 }
 
-/**
- * It gets no exponent: that would make it a float, which is slower and is not taken for a radix.
- */
+/** It gets no exponent: that would make it a float, which is slower and is not taken for a radix. */
 export function integerLiteral(value: number): t.Expression {
   const decimal = BigInt(value).toString();
   const hex = `0x${BigInt(value).toString(16)}`;

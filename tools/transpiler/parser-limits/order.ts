@@ -67,10 +67,7 @@ class OrderRewriter {
     return t.isMemberExpression(node) && !node.computed && this.mayBeAccessor(node);
   }
 
-  /**
-   * Espruino reads the value of an assignment back from its target. These may not keep what they
-   * were given.
-   */
+  /** Espruino reads the value of an assignment back from its target. These may not keep what they were given. */
   private mayAlterValue(target: t.MemberExpression): boolean {
     return this.mayBeAccessor(target) || (target.computed && this.analysis.cannotRuleOut(target.object, Kind.TYPED));
   }

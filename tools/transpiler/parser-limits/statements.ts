@@ -2,20 +2,14 @@
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { assign, someNode, temporary } from "../babel.ts";
 
-/**
- * Expressions that may give a property by its name, so that each read of the result runs its
- * getter.
- */
+/** Expressions that may give a property by its name, so that each read of the result runs its getter. */
 const MAY_GIVE_PROPERTY = /^(Member|Sequence|Logical|Conditional|Assignment)Expression$/;
 
 function hasNoEffect(test: t.Node): boolean {
   return t.isLiteral(test) || t.isIdentifier(test) || (t.isUnaryExpression(test) && hasNoEffect(test.argument));
 }
 
-/**
- * Espruino parses a clause that it skips, but only scans a block. A bare do loop would also cancel
- * a break.
- */
+/** Espruino parses a clause that it skips, but only scans a block. A bare do loop would also cancel a break. */
 function wrapInBlock(clause: t.SwitchCase): void {
   const isQuickToSkip = (statement: t.Statement): boolean =>
     t.isCompletionStatement(statement) || t.isBlockStatement(statement);

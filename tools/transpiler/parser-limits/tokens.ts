@@ -78,9 +78,7 @@ function asKeyword(node: t.UnaryExpression): t.Expression {
   return node.operator === "!" ? t.booleanLiteral(node.argument.name === "0") : node;
 }
 
-/**
- * `node`, which is the `field` of `parent`, with its own tokens respelled. Its children have been.
- */
+/** `node`, which is the `field` of `parent`, with its own tokens respelled. Its children have been. */
 function respell(node: t.Node, parent: t.Node, field: string): t.Node {
   switch (node.type) {
     case "NumericLiteral":

@@ -64,8 +64,9 @@ async function pack(named: string | undefined, flags: PackFlags): Promise<void> 
   const newKeyProven = newKey ? !newKey.doubt : null;
   const text = `${file}: version ${version} for ${board.name}, ${bytes.length} bytes, signed by key ${summary.key}`;
   console.log(options.json ? JSON.stringify({ file, ...summary, newKeyProven }) : text);
-  if (newKeyProven && !options.json)
+  if (newKeyProven && !options.json) {
     console.log(`It installs key ${summary.newKey}, whose private half has signed a test message.`);
+  }
 }
 
 export function register(update: Command): void {

@@ -1,12 +1,9 @@
-// What the top level of a source file declares, and where its imports lead.
-import { statSync } from "node:fs";
 import { dirname, isAbsolute, resolve } from "node:path";
 import { parse } from "@babel/parser";
 import * as t from "@babel/types";
-import { readText } from "../../../support/files/read.ts";
+import { MAX_SOURCE_BYTES } from "../../../support/bundler/source-files.ts";
+import { isFile, readText } from "../../../support/files/read.ts";
 import { failAt, type NodePosition } from "../error.ts";
-
-const MAX_SOURCE_BYTES = 16 << 20;
 
 /** A `const`, a function, an enum or a namespace import. */
 export interface TopLevelDeclaration {
@@ -167,7 +164,6 @@ function importedName(specifier: t.ImportDeclaration["specifiers"][number]): str
 function findSourceFile(path: string): string | undefined {
   const withTsForJs = path.replace(/\.js$/, ".ts");
   const candidates = [path, withTsForJs, `${path}.ts`, `${path}.js`, resolve(path, "index.ts")];
-  const isFile = (file: string) => statSync(file, { throwIfNoEntry: false })?.isFile();
   return candidates.find((file) => /\.m?[jt]s$/.test(file) && isFile(file));
 }
 

@@ -1,5 +1,4 @@
-// Picks the instructions for single operations on 32-bit words, and folds those whose operands
-// are known.
+// Picks the instructions for single operations on 32-bit words, and folds those whose operands are known.
 import {
   type BinaryMnemonic,
   type ConditionCode,

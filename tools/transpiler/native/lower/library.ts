@@ -1,5 +1,4 @@
-// What the Cortex-M0+ has no instruction for, written in the subset itself. Only what a function
-// uses joins its code.
+// What the Cortex-M0+ has no instruction for, written in the subset itself. Only what a function uses joins its code.
 import { checkFunction } from "../check/function.ts";
 import { SourceModule } from "../check/source-module.ts";
 import type { NativeFunction } from "../tree.ts";
