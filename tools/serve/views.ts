@@ -21,7 +21,7 @@ export class Oscilloscope {
 
   constructor(private readonly simulation: Simulation) {
     const { circuit, board } = simulation;
-    const named = Object.keys(board.pins).sort((a, b) => board.pins[a] - board.pins[b]);
+    const named = Object.keys(board.pins);
     const names = named.length > 0 ? named : [...circuit.nets.keys()];
     this.tracks = names.map((name) => recordTrack(circuit.clock, circuit.net(name)));
   }

@@ -117,7 +117,8 @@ export async function installFiles(
   if (!isRightBoard && !force) {
     throw new Failure(
       `The board on ${port.name} is ${quote(board)}, but the firmware is for the ${mcu.title} ` +
-        `(${mcu.espruinoBoard}). Nothing was erased. Check the port, or give --force to flash it all the same.`,
+        `(${mcu.espruinoBoard}). Nothing was erased. Check the port, or build with the --board that is there. ` +
+        "--force flashes it all the same.",
     );
   }
 
