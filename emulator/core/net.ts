@@ -1,8 +1,17 @@
 import type { Alarm, Clock } from "./clock.ts";
 import type { SourceLine } from "./origin.ts";
-import { type Bit, CONFLICT, FLOATING, type Level, NEVER, STEADY, Steady, type Waveform } from "./waveform.ts";
+import {
+  type Bit,
+  CONFLICT,
+  FLOATING,
+  type Level,
+  NEVER,
+  RELEASED,
+  STEADY,
+  Steady,
+  type Waveform,
+} from "./waveform.ts";
 
-const RELEASED = STEADY[FLOATING];
 /** In volts: half of 3.3. */
 const LOGIC_THRESHOLD = 1.65;
 

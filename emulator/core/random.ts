@@ -8,3 +8,8 @@ export function seededRandom(seed: number): () => number {
     return (mixed ^ (mixed >>> 14)) >>> 0;
   };
 }
+
+/** A chip's unique id, which both engines give alike. */
+export function uniqueIdFor(seed: number, words: number): number[] {
+  return Array.from({ length: words }, seededRandom(seed));
+}

@@ -32,6 +32,8 @@ export class Steady implements Waveform {
 
 /** Indexed by level. */
 export const STEADY: readonly Steady[] = [new Steady(0), new Steady(1), new Steady(FLOATING), new Steady(CONFLICT)];
+/** What a driver plays once it has let go of its net. */
+export const RELEASED = STEADY[FLOATING];
 
 /** A clock that rises at `riseAt` and at every whole `period` before and after it. 0 < high < period. */
 export class Periodic implements Waveform {

@@ -1,8 +1,9 @@
 import type { Bit } from "../core/waveform.ts";
 import type { PinModeName, SocGpio } from "../mcu/soc.ts";
 import { plain } from "./language/shared-text.ts";
+import { PIN } from "./language/values.ts";
 import type { UtilityTimer } from "./utility-timer.ts";
-import { isPin, PIN } from "./values.ts";
+import { isPin } from "./values.ts";
 
 /** A port's letter and a number. */
 const PIN_NAME = /^([A-Z])(\d\d?)$/;

@@ -1,7 +1,7 @@
 export type PortName = "USB" | `Serial${number}` | "LoopbackA" | "LoopbackB";
 
 /** Espruino's class for each kind of peripheral. */
-export const BUS_CLASSES = { uart: "Serial", i2c: "I2C", spi: "SPI" } as const;
+const BUS_CLASSES = { uart: "Serial", i2c: "I2C", spi: "SPI" } as const;
 export type BusKind = keyof typeof BUS_CLASSES;
 
 /** The global for one unit of a peripheral, as in I2C1. */

@@ -1,6 +1,5 @@
 import type { Clock } from "../core/clock.ts";
-import type { SourceLine } from "../core/origin.ts";
-import { placesOf } from "../core/origin.ts";
+import { placesOf, type SourceLine } from "../core/origin.ts";
 import type { FirmwareError } from "../mcu/mcu.ts";
 import { withStack } from "../source/stack.ts";
 

@@ -1,15 +1,12 @@
 import { types } from "node:util";
 import { NotModelled } from "../core/errors.ts";
 import { plain, sourceOf } from "./language/shared-text.ts";
-import { type Callable, type Fields, isObject, toInteger, toNumber } from "./language/values.ts";
+import { type Callable, type Fields, isObject, PIN, toInteger, toNumber } from "./language/values.ts";
 
 // The kinds of value that Espruino's built-ins tell apart. Values come from the firmware's realm, so `instanceof` is of no use.
 
 export { type Callable, type Fields, isObject, toInteger, toNumber as toFloat };
 export type TypedArray = Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float64Array;
-
-/** Holds the number of a pin object. */
-export const PIN: unique symbol = Symbol.for("espruino.pin");
 
 /** The key under which a built-in's object or function keeps what the firmware cannot see, but has to find room for. */
 export const HIDDEN_STATE: unique symbol = Symbol("hidden state");

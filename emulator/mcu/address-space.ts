@@ -13,8 +13,9 @@ export interface Region {
   readonly isPermanent?: boolean;
 }
 
-/** Where RAM begins on every Cortex-M. */
+// Where RAM and the peripherals begin on every Cortex-M.
 export const RAM_START = 0x20000000;
+export const FIRST_PERIPHERAL = 0x40000000;
 
 /**
  * The memory that DMA, native code and peek or poke may touch. The rest of RAM belongs to the interpreter,

@@ -1,6 +1,7 @@
 // What the peripherals of every family share.
 
 import { NotModelled } from "../core/errors.ts";
+import type { AccessSize } from "./address-space.ts";
 
 export const REGISTER_BYTES = 4;
 
@@ -23,4 +24,16 @@ export function field(value: number, lowestBit: number, width: number): number {
 export function bits(highest: number, lowest: number): (value: number) => number {
   const mask = (1 << (highest - lowest + 1)) - 1;
   return (value) => (value >>> lowest) & mask;
+}
+
+/** What a read of `size` bytes at `address` gets of the register's `word`. */
+export function partOfRegister(word: number, address: number, size: AccessSize): number {
+  return size === REGISTER_BYTES ? word >>> 0 : field(word, 8 * (address % REGISTER_BYTES), 8 * size);
+}
+
+/** The word that a narrow write comes to on a bus that repeats it across the register. */
+export function repeatedAcrossRegister(value: number, size: AccessSize): number {
+  if (size === 1) return Math.imul(value & 0xff, 0x01010101);
+  if (size === 2) return Math.imul(value & 0xffff, 0x00010001);
+  return value | 0;
 }

@@ -1,8 +1,7 @@
 // Reads what the program prints and throws, by watching the function calls that console-probe.ts
 // has found. The banner, the prompt, the echo and the results of typed lines are left out.
 
-import type { Program } from "../core/origin.ts";
-import { type Place, plainLine } from "../core/origin.ts";
+import { type Place, type Program, plainLine } from "../core/origin.ts";
 import { MS } from "../core/time.ts";
 import type { Transcript } from "../espruino/transcript.ts";
 import { sourcesOf } from "../source/sources.ts";

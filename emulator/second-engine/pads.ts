@@ -3,7 +3,7 @@ import type { GPIOPin, RP2040 } from "rp2040js";
 import type { Clock } from "../core/clock.ts";
 import type { Driver, Net } from "../core/net.ts";
 import { UartReceiver } from "../core/uart.ts";
-import { type Bit, FLOATING, type Level, STEADY, type Waveform } from "../core/waveform.ts";
+import { type Bit, FLOATING, type Level, RELEASED, STEADY, type Waveform } from "../core/waveform.ts";
 
 /** The functions whose output comes from a patched peripheral, as a waveform, and not from rp2040js. */
 export const FUNCSEL = { SPI: 1, UART: 2, I2C: 3, PWM: 4 } as const;
@@ -21,7 +21,6 @@ const VBUS_PIN = 24;
 const PADS_GPIO_RESET = 0x56;
 /** The values of OUTOVER and OEOVER in a pin's GPIO_CTRL. */
 const OVERRIDE = { NORMAL: 0, INVERT: 1, LOW: 2, HIGH: 3 } as const;
-const RELEASED = STEADY[FLOATING];
 
 type ByteHandler = (bytes: Uint8Array, errors: number) => void;
 

@@ -2,6 +2,7 @@ import type { FIFO, RP2040 } from "rp2040js";
 import type { Alarm } from "../core/clock.ts";
 import { NotModelled } from "../core/errors.ts";
 import { format8N1, type UartFormat, type UartReceiver, UartTransmitter } from "../core/uart.ts";
+import { parityOf } from "../mcu/rp2040/uart.ts";
 import { FUNCSEL, type Pad } from "./pads.ts";
 import { type PatchedChip, PatchedPeripheral, withoutAlias } from "./patched-peripheral.ts";
 import { newInstanceLike, privateMembers } from "./rp2040js.ts";
@@ -16,7 +17,7 @@ const UARTIFLS = 0x34;
 const UARTDMACR = 0x48;
 
 const FR = { BUSY: 0x08, RXFE: 0x10, TXFF: 0x20, RXFF: 0x40, TXFE: 0x80 } as const;
-const LCR_H = { BRK: 0x01, PEN: 0x02, EPS: 0x04, STP2: 0x08, SPS: 0x80 } as const;
+const LCR_H = { BRK: 0x01, STP2: 0x08, SPS: 0x80 } as const;
 const CR = { LBE: 0x0080, RTSEN: 0x4000, CTSEN: 0x8000 } as const;
 const DMACR = { RXDMAE: 0x1, TXDMAE: 0x2 } as const;
 const DMACR_BITS = 0x7;
@@ -222,9 +223,4 @@ export class PatchedUart extends PatchedPeripheral<RP2040["uart"][number]> {
     if (isRaised) dma.setDREQ(dreq);
     else dma.clearDREQ(dreq);
   }
-}
-
-function parityOf(lineControl: number): UartFormat["parity"] {
-  if (!(lineControl & LCR_H.PEN)) return "none";
-  return lineControl & LCR_H.EPS ? "even" : "odd";
 }

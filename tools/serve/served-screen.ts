@@ -1,7 +1,6 @@
 import type { Board } from "../../emulator/board/board.ts";
 import type { Wall } from "../../emulator/board/wall.ts";
-import type { LedGrid } from "../board/pixels.ts";
-import { frameBytesOf, gridOf } from "../board/pixels.ts";
+import { frameBytesOf, gridOf, type LedGrid } from "../board/pixels.ts";
 import type { FrameOutput } from "../device/lighting/receiver.ts";
 import { adalightFrame } from "../device/link/pixel-frames.ts";
 import { padding, WallFramer } from "../device/wall/framer.ts";

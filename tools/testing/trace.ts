@@ -1,8 +1,7 @@
 import type { Clock } from "../../emulator/core/clock.ts";
 import { InputError } from "../../emulator/core/errors.ts";
 import type { Net } from "../../emulator/core/net.ts";
-import type { SourceLine } from "../../emulator/core/origin.ts";
-import { plainLine } from "../../emulator/core/origin.ts";
+import { plainLine, type SourceLine } from "../../emulator/core/origin.ts";
 import { VcdWriter } from "../../emulator/core/vcd-writer.ts";
 import type { Level } from "../../emulator/core/waveform.ts";
 import type { Corner } from "../../emulator/mcu/corner.ts";

@@ -36,8 +36,9 @@ export function installData(parts: DataNeeds): void {
     if (!closure?.body.startsWith("{")) throw new NotModelled("The code of a built-in, bound or arrow function");
     const code = closure.body.slice(1, -1).replace(/^\s*(return\b\s*)?/, "");
     const text = code.trimEnd();
-    if (closure.address !== undefined)
+    if (closure.address !== undefined) {
       flashData.noteText(text, closure.address + closure.body.length - 1 - code.length);
+    }
     return text;
   }
   const functions = (realm.global.Function as FunctionConstructor).prototype;

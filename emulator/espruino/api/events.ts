@@ -67,8 +67,9 @@ export function installEvents({ realm, callbacks, exceptions }: Needs<"realm" | 
   });
   realm.define(realm.E, {
     stopEventPropagation() {
-      if (!callbacks.isHandlingEvent)
+      if (!callbacks.isHandlingEvent) {
         throw exceptions.error("E.stopEventPropagation() called when not handling events");
+      }
       callbacks.stopPropagation();
     },
   });

@@ -4,26 +4,6 @@ import type { Needs } from "./parts.ts";
 
 const GLOBALS = ["Waveform", "dump", "edit", "save", "setBusyIndicator", "setSleepIndicator"];
 
-/** By the global that has them. */
-const MEMBERS = {
-  E: [
-    "FFT",
-    "asm",
-    "compiledC",
-    "dumpStr",
-    "getPowerUsage",
-    "getTemperature",
-    "internal",
-    "lockConsole",
-    "memoryMap",
-    "pipe",
-    "setDST",
-    "setPassword",
-    "setTimeZone",
-    "srand",
-  ],
-};
-
 /** By the name that `require` takes. */
 const LIBRARY_MEMBERS = {
   timer: ["add", "get", "list", "remove"],
@@ -32,9 +12,6 @@ const LIBRARY_MEMBERS = {
 /** The built-ins that the board has and the emulator has not. Calling one is an error that names it. */
 export function installNotModelled({ realm, libraries }: Needs<"realm" | "libraries">): void {
   realm.defineNotModelled(realm.global, "", GLOBALS);
-  for (const [owner, names] of Object.entries(MEMBERS)) {
-    realm.defineNotModelled(realm.global[owner] as object, `${owner}.`, names);
-  }
   for (const [library, names] of Object.entries(LIBRARY_MEMBERS)) {
     libraries.set(library, (exports) => realm.defineNotModelled(exports, `${library}.`, names));
   }

@@ -1,4 +1,5 @@
-import { isPin, PIN } from "../values.ts";
+import { PIN } from "../language/values.ts";
+import { isPin } from "../values.ts";
 import type { Needs } from "./parts.ts";
 import { PinFunctions, type PinNeeds } from "./pin-functions.ts";
 

@@ -1,4 +1,4 @@
-import { seededRandom } from "../../core/random.ts";
+import { uniqueIdFor } from "../../core/random.ts";
 import { MS } from "../../core/time.ts";
 import type { Needs } from "./parts.ts";
 
@@ -7,8 +7,7 @@ type ProcessNeeds = Needs<
 >;
 
 function serialNumberFor(seed: number, words: number): string {
-  const next = seededRandom(seed);
-  return Array.from({ length: words }, next)
+  return uniqueIdFor(seed, words)
     .map((word) => word.toString(16).padStart(8, "0"))
     .join("-");
 }

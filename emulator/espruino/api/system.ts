@@ -2,7 +2,7 @@ import { ERROR_FLAGS } from "../runtime/error-log.ts";
 import { toFloat } from "../values.ts";
 import type { Needs } from "./parts.ts";
 
-/** What `E.setFlags` takes. None has an effect here. */
+/** What `E.setFlags` takes. Here only `pretokenise` is ever read. */
 const FLAGS = ["deepSleep", "unsafeFlash", "unsyncFiles", "pretokenise", "jitDebug", "onErrorSave", "onErrorFlash"];
 
 /** The time, the interpreter's flags, and small facts of the chip. */

@@ -1,5 +1,7 @@
 // Colours as a surface of each depth holds them.
 
+import { clamp } from "./surface.ts";
+
 /** Each from 0 to 1. */
 export type Rgb = readonly [red: number, green: number, blue: number];
 
@@ -26,16 +28,17 @@ export function parseColour(text: string): Rgb | undefined {
 
 /** Below 16 bits there are only black and white. */
 export function packColour(rgb: Rgb, order: ChannelOrder, depth: number): number {
-  const [high, middle, low] = order.map((channel) => Math.max(0, Math.min(255, Math.trunc(rgb[channel] * 256))));
+  const [high, middle, low] = order.map((channel) => clamp(Math.trunc(rgb[channel] * 256), 0, 255));
   if (depth === 16) return ((high >> 3) << 11) | ((middle >> 2) << 5) | (low >> 3);
   if (depth < 16) return high + middle + low >= 384 ? -1 : 0;
   const alpha = depth === 32 ? 255 : 0;
   return (alpha << 24) | (high << 16) | (middle << 8) | low;
 }
 
+export const RGB565_MASKS = [0xf800, 0x07e0, 0x001f];
 /** The bits of each channel, by depth. */
 const CHANNEL_MASKS: Readonly<Record<number, readonly number[]>> = {
-  16: [0xf800, 0x07e0, 0x001f],
+  16: RGB565_MASKS,
   24: [0xff0000, 0x00ff00, 0x0000ff],
 };
 
@@ -44,7 +47,8 @@ export function blend(front: number, back: number, share: number, depth: number)
   if (depth === 1 || depth === 32) return share >= 128 ? front : back;
   if (depth <= 8) return (Math.imul(front, share) + Math.imul(back, 256 - share) + 127) >>> 8;
   let colour = 0;
-  for (const mask of CHANNEL_MASKS[depth])
+  for (const mask of CHANNEL_MASKS[depth]) {
     colour |= (((front & mask) * share + (back & mask) * (256 - share)) / 256) & mask;
+  }
   return colour;
 }

@@ -1,5 +1,6 @@
 // A surface's pixels as an image of Espruino's, or as a BMP file.
 import type { Canvas } from "./canvas.ts";
+import { RGB565_MASKS } from "./colours.ts";
 import { bytesFor, maskOf, type Point } from "./surface.ts";
 
 const FILE_HEADER_BYTES = 14;
@@ -7,7 +8,6 @@ const FILE_HEADER_BYTES = 14;
 const CORE_HEADER_BYTES = 12;
 const V3_HEADER_BYTES = 56;
 const BI_BITFIELDS = 3;
-const RGB565_MASKS = [0xf800, 0x07e0, 0x001f];
 
 /** The pixels of an area as an image holds them. Pixels from the row below fill the last byte. */
 export function packPixels(canvas: Canvas, corner: Point, width: number, height: number): Uint8Array {

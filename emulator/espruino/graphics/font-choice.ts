@@ -1,4 +1,4 @@
-import type { Point } from "./surface.ts";
+import { clamp, type Point } from "./surface.ts";
 
 /** What `setFontCustom` was given. A glyph is a run of columns, each from the top down, with no padding. */
 export interface CustomGlyphs {
@@ -24,8 +24,7 @@ const LARGEST_SCALE = 63;
 export const LARGEST_SIZE = 2 * TWO_SCALES - 1;
 
 export function sizeOfScales(x: number, y: number): number {
-  const limited = (scale: number): number => Math.max(0, Math.min(LARGEST_SCALE, scale));
-  return TWO_SCALES | (limited(y) << 6) | limited(x);
+  return TWO_SCALES | (clamp(y, 0, LARGEST_SCALE) << 6) | clamp(x, 0, LARGEST_SCALE);
 }
 
 export function scalesOf(size: number): Point {

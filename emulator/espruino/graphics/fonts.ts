@@ -46,8 +46,9 @@ function gridFont(name: keyof typeof GRIDS, scale: Point, tables: GlyphTables): 
       const glyph = code - FIRST_CODE;
       if (glyph < 0 || glyph >= glyphs) {
         // Espruino clears less than a whole cell for a character that has no glyph.
-        if (isSolid)
+        if (isSolid) {
           canvas.fill({ x1: x, y1: y, x2: x + blankColumns * scale.x, y2: y + (rows - 1) * scale.y }, background);
+        }
         return;
       }
       const words = tables(table);
@@ -115,8 +116,9 @@ function vectorFont(scale: Point, tables: GlyphTables, charge: Charge): Font {
     widthOf,
     draw(canvas, code, at, isSolid) {
       const { polygons, width } = vectorGlyph(code, at, scale, tables, charge);
-      if (isSolid)
+      if (isSolid) {
         canvas.fill({ x1: at.x, y1: at.y, x2: at.x + width - 1, y2: at.y + scale.y - 1 }, canvas.state.background);
+      }
       for (const polygon of polygons) fillPolygon(canvas, polygon);
     },
   };

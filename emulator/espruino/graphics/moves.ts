@@ -1,6 +1,6 @@
 // Scrolling, and copying one part of a surface to another. Both work in the device's coordinates.
 import type { Canvas } from "./canvas.ts";
-import type { Point } from "./surface.ts";
+import { clamp, type Point } from "./surface.ts";
 
 export interface Move {
   readonly from: Point;
@@ -50,20 +50,20 @@ export const LATER_MOVER: Mover = {
   },
 };
 
-const limited = (distance: number, size: number): number => Math.max(-size, Math.min(size, distance));
-
 /** Moves all inside the clip rectangle, and fills what is left behind with the background. */
 export function scroll(canvas: Canvas, by: Point, mover: Mover): void {
   const { clip, background } = canvas.state;
   const start = canvas.toDevice(0, 0);
   const end = canvas.toDevice(by.x, by.y);
-  const dx = limited(end.x - start.x, clip.x2 - clip.x1 + 1);
-  const dy = limited(end.y - start.y, clip.y2 - clip.y1 + 1);
+  const width = clip.x2 - clip.x1 + 1;
+  const height = clip.y2 - clip.y1 + 1;
+  const dx = clamp(end.x - start.x, -width, width);
+  const dy = clamp(end.y - start.y, -height, height);
   const move: Move = {
     from: { x: clip.x1 + Math.max(0, -dx), y: clip.y1 + Math.max(0, -dy) },
     to: { x: clip.x1 + Math.max(0, dx), y: clip.y1 + Math.max(0, dy) },
-    width: clip.x2 - clip.x1 + 1 - Math.abs(dx),
-    height: clip.y2 - clip.y1 + 1 - Math.abs(dy),
+    width: width - Math.abs(dx),
+    height: height - Math.abs(dy),
   };
   if (move.width > 0 && move.height > 0) {
     const isDone = move.width === canvas.format.width && canvas.surface.moveRows?.(move.from.y, move.to.y, move.height);

@@ -57,3 +57,5 @@ export const maskOf = (depth: number): number => (depth >= 32 ? -1 : (1 << depth
 export const toShort = (value: number): number => (value << 16) >> 16;
 
 export const bytesFor = ({ width, height, depth }: Format): number => Math.ceil((width * height * depth) / 8);
+
+export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));

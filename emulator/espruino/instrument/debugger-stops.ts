@@ -61,9 +61,9 @@ export function addStops(program: ES.Program, stops: readonly DebuggerStop[]): v
 
   function visit(node: ES.Node): ES.Node {
     mapChildren(node, visit);
-    if (node.type === "Program" || node.type === "BlockStatement")
+    if (node.type === "Program" || node.type === "BlockStatement") {
       node.body = inStatements(node.body as ES.Statement[]);
-    else if (node.type === "SwitchCase") node.consequent = inStatements(node.consequent);
+    } else if (node.type === "SwitchCase") node.consequent = inStatements(node.consequent);
     else if (node.type === "SequenceExpression") Object.assign(node, inSequence(node.expressions));
     const { start, end } = spanOf(node);
     const isAfterNode = ({ expression }: DebuggerStop): boolean =>

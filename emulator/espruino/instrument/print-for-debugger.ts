@@ -85,8 +85,9 @@ function sourceMapOf(code: string, mappings: readonly Mapping[], sources: Source
   // A mapping is to hold up to the next, but in a source map it ends with its line.
   for (const [index, segments] of lines.entries()) {
     const last = lines[index - 1]?.at(-1);
-    if (last && last.length > 1 && segments[0]?.[0] !== 0)
+    if (last && last.length > 1 && segments[0]?.[0] !== 0) {
       segments.unshift([0, last[1], last[2], last[3]] as SourceMapSegment);
+    }
   }
   const urls = files.map(({ name }) => pathToFileURL(resolve(name)).href);
   const map = { version: 3 as const, sources: urls, sourcesContent: files.map(({ text }) => text), names };

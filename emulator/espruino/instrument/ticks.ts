@@ -286,9 +286,9 @@ class Ticker {
     const { init, test, update } = node;
     const cost = extra + this.costs.loop + this.reading(update);
     const ticks = [this.tick(cost, spanOf(node).start, spanOf(node).end)];
-    if (init?.type === "VariableDeclaration")
+    if (init?.type === "VariableDeclaration") {
       ticks.push(...init.declarations.map((one) => this.declarator(one, 0, init.kind)));
-    else if (init) node.init = this.ticked(init, this.reading(init));
+    } else if (init) node.init = this.ticked(init, this.reading(init));
     if (test) node.test = this.ticked(test, this.reading(test) + this.costs.forClause);
     if (update) node.update = this.ticked(update, this.reading(update) + this.costs.forClause);
     node.body = this.loopBody(node, 0);
@@ -483,8 +483,9 @@ class Ticker {
       args[0] = hook("arraySource", args[0]);
       return hook("arrayCreated", node);
     }
-    if (callee.type === "Identifier" && callee.name.endsWith("Error") && this.isBuiltIn(callee))
+    if (callee.type === "Identifier" && callee.name.endsWith("Error") && this.isBuiltIn(callee)) {
       return hook("errorCreated", node);
+    }
     return needsLine && last < 0 ? this.callWithoutArguments(node, position) : node;
   }
 

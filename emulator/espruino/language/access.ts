@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { NotModelled } from "../../core/errors.ts";
-import { ARITHMETIC, STANDARD_FLOATS } from "./arithmetic.ts";
+import { arithmeticOf } from "./arithmetic.ts";
 import { METHODS, readOnlyAdvice } from "./builtins.ts";
 import { differs } from "./difference.ts";
 import { forgetKey, functionsWithPrototype, isIntegerKey, noteKey, put } from "./keys.ts";
@@ -18,8 +18,9 @@ const MAX_LENGTH = 2 ** 31 - 1;
 const isIndex = (key: unknown): key is number => typeof key === "number" && (key | 0) === key && key >= 0;
 
 function checkIndex(object: unknown, key: string): void {
-  if (types.isArrayBuffer(object))
+  if (types.isArrayBuffer(object)) {
     differs(`[${key}] of an ArrayBuffer is not what it is of an object. Use a Uint8Array.`);
+  }
   const canMiss = isReference(object) ? !isTyped(object) : typeof object === "string" && isIntegerKey(key);
   if (canMiss || (isTyped(object) && isIntegerKey(key) && Number(key) < 2 ** 31)) return;
   differs(`[${key}] on a string, number or typed array throws instead of being ignored. Check the index first.`);
@@ -28,8 +29,9 @@ function checkIndex(object: unknown, key: string): void {
 /** Espruino turns an object into text for a key, and then does not take that text for the integer that it spells. */
 function nameOf(key: unknown): string {
   const name = toText(key);
-  if (isReference(plain(key)) && /^-?\d+$/.test(name))
+  if (isReference(plain(key)) && /^-?\d+$/.test(name)) {
     differs(`an object that reads "${name}" is another key than ${name}. Write String(key).`);
+  }
   return name;
 }
 
@@ -45,7 +47,7 @@ function slotOf(object: unknown, key: unknown): Slot {
 export function createAccess(context: RealmContext) {
   const { dialect } = context;
   const readMember = createMemberReader(context);
-  const { counter } = { ...ARITHMETIC, ...(dialect.hasStandardFloats && STANDARD_FLOATS) };
+  const { counter } = arithmeticOf(dialect);
 
   /** The object of a read of `.key`, where `key` is none of the engine's names. */
   function of<T>(object: T, key: string): T {
@@ -60,8 +62,9 @@ export function createAccess(context: RealmContext) {
 
   function member(value: unknown, key: string): unknown {
     const object = plain(value);
-    if (object === null && METHODS.Object.has(key) && key !== "length")
+    if (object === null && METHODS.Object.has(key) && key !== "length") {
       differs(`null.${key} does not throw. Check for null first.`);
+    }
     return ENGINE_NAMES.has(key) ? readMember(of(object, key), key) : holderOf(of(object, key), key, context)[key];
   }
 
@@ -75,8 +78,9 @@ export function createAccess(context: RealmContext) {
     }
     const name = nameOf(key);
     if (isIntegerKey(name) && types.isArrayBuffer(object)) return element(new Uint8Array(object), Number(name));
-    if (isTyped(object) && object.length === 0 && object.BYTES_PER_ELEMENT > 1 && isIntegerKey(name))
+    if (isTyped(object) && object.length === 0 && object.BYTES_PER_ELEMENT > 1 && isIntegerKey(name)) {
       differs(`[${name}] of an empty typed array is 0 if its elements are wider than a byte. Check the length first.`);
+    }
     const value = member(object, name);
     if (value === undefined) checkIndex(plain(object), name);
     return value;
@@ -105,8 +109,9 @@ export function createAccess(context: RealmContext) {
     const name = nameOf(key);
     const fields = target(object, name);
     if (name === "length" && Array.isArray(fields)) differs("an array's length cannot be set. Use splice().");
-    if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= MAX_LENGTH)
+    if (Array.isArray(fields) && isIntegerKey(name) && Number(name) >= MAX_LENGTH) {
       differs("an array's length must fit 31 bits.");
+    }
     if (name === "constructor") givenConstructors.add(fields);
     if (name === "__proto__" && typeof fields === "function") differs("a function inherits nothing from __proto__.");
     noteKey(fields, name);
@@ -181,8 +186,9 @@ export function createAccess(context: RealmContext) {
     has(key: unknown, object: unknown): boolean {
       if (!isReference(unwrap(object))) differs("`in` does not always throw for a primitive. Check the value first.");
       const name = nameOf(key);
-      if (!ENGINE_NAMES.has(name) || Object.getOwnPropertyDescriptor(object, name)?.enumerable)
+      if (!ENGINE_NAMES.has(name) || Object.getOwnPropertyDescriptor(object, name)?.enumerable) {
         return name in (object as Fields);
+      }
       return readMember(object, name) !== undefined;
     },
   };

@@ -1,3 +1,4 @@
+import type { Dialect } from "./dialect.ts";
 import { differs } from "./difference.ts";
 import {
   isBytes,
@@ -55,13 +56,14 @@ function addOthers(a: unknown, b: unknown, keepsNaN: boolean): unknown {
   return toText(unwrap(a) === left ? a : left) + toText(unwrap(b) === right ? b : right);
 }
 
-const isNumeric = (value: unknown): boolean => typeof value === "number" || typeof value === "boolean";
+const isNumberOrBoolean = (value: unknown): boolean => typeof value === "number" || typeof value === "boolean";
 
 /** The two values as the numbers or the strings that a comparison works on. */
 function comparable(left: unknown, right: unknown): [number, number] | [string, string] {
   if (left === undefined && right === undefined) differs("comparing undefined with undefined gives undefined.");
   if (!isText(left) && !isText(right)) return [Number(left), Number(right)];
-  const isMixed = (isNumeric(left) && typeof right === "string") || (isNumeric(right) && typeof left === "string");
+  const isMixed =
+    (isNumberOrBoolean(left) && typeof right === "string") || (isNumberOrBoolean(right) && typeof left === "string");
   if (!isMixed) return [toText(left), toText(right)];
   const pair: [number, number] = [toNumber(left), toNumber(right)];
   if (pair.some((number) => Math.abs(number) >= 2 ** 31)) {
@@ -117,18 +119,20 @@ function quotient(a: unknown, b: unknown): number {
 }
 
 function counted(value: unknown, prefix: boolean): number {
-  if (prefix && isText(unwrap(value)))
+  if (prefix && isText(unwrap(value))) {
     differs("a ++ before a string or an array appends to it. Convert it with Number().");
+  }
   return toNumber(value);
 }
 
 function checkDefined(a: unknown, b: unknown): void {
-  if (a === undefined && b === undefined)
+  if (a === undefined && b === undefined) {
     differs("an operator on two undefined values gives undefined. Check them first.");
+  }
 }
 
 /** Those of a build that lacks standard floats. */
-export const ARITHMETIC = {
+const ARITHMETIC = {
   add(a: unknown, b: unknown): unknown {
     if (typeof a === "number" && typeof b === "number") return Number.isNaN(a + b) ? notANumber(a, "+", b) : a + b;
     return typeof a === "string" && typeof b === "string" ? a + b : addOthers(a, b, false);
@@ -195,7 +199,7 @@ export const ARITHMETIC = {
 };
 
 /** What replaces them in a build whose floating point keeps NaN and subnormal numbers. */
-export const STANDARD_FLOATS: Partial<typeof ARITHMETIC> = {
+const STANDARD_FLOATS: Partial<typeof ARITHMETIC> = {
   add(a, b) {
     if (typeof a === "number" && typeof b === "number") return a + b;
     checkDefined(a, b);
@@ -216,3 +220,9 @@ export const STANDARD_FLOATS: Partial<typeof ARITHMETIC> = {
   negate: (value) => -numeric(value),
   counter: counted,
 };
+
+export type Arithmetic = typeof ARITHMETIC;
+
+export function arithmeticOf({ hasStandardFloats }: Dialect): Arithmetic {
+  return hasStandardFloats ? { ...ARITHMETIC, ...STANDARD_FLOATS } : ARITHMETIC;
+}

@@ -24,8 +24,9 @@ function* remainingKeys(object: unknown): Generator<string> {
   const keys = inheritedKeys(object);
   for (const key of keys) {
     yield key;
-    if (inheritedKeys(object).length !== keys.length)
+    if (inheritedKeys(object).length !== keys.length) {
       differs("for-in goes astray when keys come or go. Loop over Object.keys().");
+    }
   }
 }
 
@@ -46,8 +47,9 @@ export function createControl(context: RealmContext) {
     construct(maker: unknown, ...args: unknown[]): unknown {
       if (typeof maker !== "function") throw context.vagueError("Constructor should be a function");
       if (isWrapper(maker)) return maker(...args);
-      if (boundReceivers.has(maker as Callable))
+      if (boundReceivers.has(maker as Callable)) {
         differs("`new` keeps the `this` of a bound function. Use a function that calls `new`.");
+      }
       // Each `new` points the prototype's `constructor` at the function.
       const { prototype } = maker;
       if (isReference(prototype) && prototype.constructor !== maker) put(prototype, "constructor", maker);

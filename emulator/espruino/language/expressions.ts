@@ -63,8 +63,9 @@ function write({ object, key }: Place, value: ES.Expression): ES.Expression {
 
 function placeOf(node: ES.MemberExpression, pass: Rewriter): Place {
   const object = pass.temporary();
-  if (!node.computed)
+  if (!node.computed) {
     return { setUp: [assign(object, pass.visit(node.object))], object, key: (node.property as ES.Identifier).name };
+  }
   const key = pass.temporary();
   // Espruino reads the variable or property before the bracket only after it has evaluated the index.
   if (hasEffects(node.property) && (node.object.type === "Identifier" || isPlainMember(node.object))) {
@@ -80,8 +81,9 @@ function placeOf(node: ES.MemberExpression, pass: Rewriter): Place {
 }
 
 function member(node: ES.MemberExpression, pass: Rewriter): ES.Expression {
-  if (node.object.type === "Super")
+  if (node.object.type === "Super") {
     return sequence(operate("checkSuper", { type: "ThisExpression" }, dot(node.object, "constructor")), node);
+  }
   if (mayBeTemporary(node.object)) {
     const place = placeOf(node, pass);
     return sequence(...place.setUp, operate("checkTemporary", place.object, place.key), read(place));
@@ -177,8 +179,9 @@ function call(node: ES.SimpleCallExpression, pass: Rewriter): ES.Expression {
       operate("apply", operate("callable", read(place), place.key), place.object, array(args())),
     );
   }
-  if (callee.type === "Super" || (callee.type === "Identifier" && callee.name === "eval"))
+  if (callee.type === "Super" || (callee.type === "Identifier" && callee.name === "eval")) {
     return { ...node, arguments: args() };
+  }
   const label = callee.type === "Identifier" ? callee.name : "";
   return { ...node, callee: operate("callable", pass.visit(callee), label), arguments: args() };
 }
@@ -189,8 +192,9 @@ function callThatShares(node: ES.SimpleCallExpression, pass: Rewriter): ES.Expre
   if (!isPlainMember(callee) || callee.computed || (callee.property as ES.Identifier).name !== "toArrayBuffer") {
     return undefined;
   }
-  if (callee.object.type !== "Identifier" || callee.object.name !== "E" || pass.isDeclared(callee.object))
+  if (callee.object.type !== "Identifier" || callee.object.name !== "E" || pass.isDeclared(callee.object)) {
     return undefined;
+  }
   const [text] = node.arguments;
   const isVariable = text?.type === "Identifier" && pass.isDeclared(text);
   const isField =

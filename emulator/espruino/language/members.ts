@@ -88,8 +88,9 @@ function fieldOf(object: Fields, key: string, value: unknown): unknown {
 
 /** Here in the host's realm, a primitive would find the host's prototypes. */
 export function holderOf(value: unknown, key: string, { native }: RealmContext): Fields {
-  if (typeof value === "string")
+  if (typeof value === "string") {
     return (key === "length" || isIntegerKey(key) ? value : native.String.prototype) as unknown as Fields;
+  }
   if (typeof value === "number") return native.Number.prototype as unknown as Fields;
   return (typeof value === "boolean" ? native.Boolean.prototype : value) as Fields;
 }
@@ -120,12 +121,14 @@ export function createMemberReader(context: RealmContext): (object: unknown, key
     if (typeof object === "function" && ["name", "length", "arguments", "caller"].includes(key)) {
       return functionField(object as Callable, key);
     }
-    if (key === "__proto__" && !isReference(object))
+    if (key === "__proto__" && !isReference(object)) {
       return holderOf(typeof object === "boolean" ? 0 : object, key, context);
+    }
     const value = holderOf(object, key, context)[key];
     const isPlain = key === "constructor" && value === context.global.Object && !Object.hasOwn(object as Fields, key);
-    if (isPlain && !givenConstructors.has(context.native.Object.prototype))
+    if (isPlain && !givenConstructors.has(context.native.Object.prototype)) {
       differs("a plain object has no constructor until Object.prototype has one. Build the code with pinlight.");
+    }
     if (typeof value !== "function" || !isEngineFunction(value)) {
       return typeof value === "function" && key !== "constructor" ? value : fieldOf(object as Fields, key, value);
     }

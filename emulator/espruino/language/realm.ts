@@ -1,6 +1,6 @@
 import vm from "node:vm";
 import { createAccess } from "./access.ts";
-import { ARITHMETIC, STANDARD_FLOATS } from "./arithmetic.ts";
+import { type Arithmetic, arithmeticOf } from "./arithmetic.ts";
 import { GLOBALS, TYPED_ARRAYS } from "./builtins.ts";
 import { createControl } from "./control.ts";
 import type { Dialect } from "./dialect.ts";
@@ -17,7 +17,7 @@ import { installTypedArrays } from "./library/typed-arrays.ts";
 import { sharedTextMaker } from "./shared-text.ts";
 import { type Callable, type Fields, isEngineFunction } from "./values.ts";
 
-export type Operators = typeof ARITHMETIC & ReturnType<typeof createAccess> & ReturnType<typeof createControl>;
+export type Operators = Arithmetic & ReturnType<typeof createAccess> & ReturnType<typeof createControl>;
 
 export interface Realm {
   /** The node:vm context, which is also its global object. */
@@ -83,13 +83,12 @@ export function createRealm(host: RealmHost): Realm {
   }
   installNumbers(context, () => host.random());
   installDate(context, () => host.now());
-  const floats = host.dialect.hasStandardFloats ? STANDARD_FLOATS : {};
-  const operators = { ...ARITHMETIC, ...floats, ...createAccess(context), ...createControl(context) };
+  const operators = { ...arithmeticOf(host.dialect), ...createAccess(context), ...createControl(context) };
   const wrap: Realm["wrap"] = (owner, name, wrapper) => {
     const builtIn = (owner as Fields)[name] as Callable;
-    if (isEngineFunction(builtIn))
+    if (isEngineFunction(builtIn)) {
       context.wrappers.set(owner, (context.wrappers.get(owner) ?? new Map()).set(name, wrapper));
-    else provide(owner, { [name]: wrapper(builtIn) });
+    } else provide(owner, { [name]: wrapper(builtIn) });
   };
   return {
     global,

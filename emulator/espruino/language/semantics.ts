@@ -48,8 +48,9 @@ class Semantics implements Rewriter {
     this.earlyUses = early;
     this.undeclaredUses = undeclared;
     this.constantUses = constants;
-    for (const variable of this.earlyUses.values())
+    for (const variable of this.earlyUses.values()) {
       for (const node of variable.declarations) this.watched.set(node, variable);
+    }
   }
 
   private get frame(): FunctionVariables {
@@ -137,10 +138,12 @@ class Semantics implements Rewriter {
       this.refuseConstant(node) ??
       this.assignInClass(node) ??
       rewriteExpression(node, this);
-    if (expression)
+    if (expression) {
       return this.guarded((node as ES.AssignmentExpression).left ?? (node as ES.UpdateExpression).argument, expression);
-    if (node.type === "ExpressionStatement" && (node.expression as ES.Literal).value === "jit")
+    }
+    if (node.type === "ExpressionStatement" && (node.expression as ES.Literal).value === "jit") {
       return statement(operate("checkNoJit"));
+    }
     const marks = this.marksOf(node);
     mapChildren(node, (child, field) => {
       const isTarget = field === "left" && node.type.startsWith("For") && child.type !== "VariableDeclaration";
@@ -210,8 +213,9 @@ class Semantics implements Rewriter {
           : node;
       }
       case "SwitchStatement":
-        for (const clause of node.cases)
+        for (const clause of node.cases) {
           if (clause.test && clause.test.type !== "Literal") clause.test = operate("operand", clause.test);
+        }
         return { ...node, discriminant: operate("operand", node.discriminant) };
       case "CatchClause": {
         const error = (node.param as ES.Identifier | null) ?? name(`${OPERATORS}error`);

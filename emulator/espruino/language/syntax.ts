@@ -77,10 +77,12 @@ function redeclarationFault({ body }: ES.Program): string | undefined {
 function faultOf(node: ES.Node, source: string): string | undefined {
   const { start, end } = spanOf(node);
   if (node.type in ABSENT) return `it has no ${ABSENT[node.type]}`;
-  if ("operator" in node && /^(\*\*=?|&&=|\|\|=|\?\?=)$/.test(node.operator))
+  if ("operator" in node && /^(\*\*=?|&&=|\|\|=|\?\?=)$/.test(node.operator)) {
     return `it has no ${node.operator} operator`;
-  if (("async" in node && node.async) || ("generator" in node && node.generator))
+  }
+  if (("async" in node && node.async) || ("generator" in node && node.generator)) {
     return "it has no async functions or generators";
+  }
   switch (node.type) {
     case "Program":
       return redeclarationFault(node);

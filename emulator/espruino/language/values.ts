@@ -7,7 +7,8 @@ import { numberText, readDecimal } from "./number-text.ts";
 export type Fields = Record<string, unknown>;
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
-const PIN = Symbol.for("espruino.pin");
+/** Holds the number of a pin object. */
+export const PIN: unique symbol = Symbol.for("espruino.pin");
 
 export const isTyped = types.isTypedArray as (value: unknown) => value is Uint8Array;
 

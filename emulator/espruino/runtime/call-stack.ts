@@ -17,7 +17,7 @@ interface CallFrame extends Call {
   readonly callerPosition: number;
 }
 
-const isReference = (value: unknown): value is object => typeof value === "object" && value !== null;
+const isAnyObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 
 /** The firmware's running functions, and where each exception came from. */
 export class CallStack {
@@ -120,7 +120,7 @@ export class CallStack {
     if (this.propagating && Object.is(this.propagating.value, value)) return value;
     const { origin } = this.clock;
     this.propagating = { value, origin };
-    if (isReference(value) && !this.origins.has(value)) this.origins.set(value, origin);
+    if (isAnyObject(value) && !this.origins.has(value)) this.origins.set(value, origin);
     return value;
   }
 
@@ -137,7 +137,7 @@ export class CallStack {
 
   /** Where `value` was first thrown, or else the running line. */
   originOf(value: unknown): SourceLine | undefined {
-    const first = isReference(value) ? this.origins.get(value) : undefined;
+    const first = isAnyObject(value) ? this.origins.get(value) : undefined;
     return first ?? this.propagating?.origin ?? this.clock.origin;
   }
 }

@@ -1,6 +1,7 @@
 import type { Console } from "../console/console.ts";
 import type { Transcript } from "../transcript.ts";
 import { isObject } from "../values.ts";
+import { NEW_FLAGS_ANNOUNCEMENT } from "../warnings/error-flags.ts";
 import type { Callbacks } from "./callbacks.ts";
 import { ERROR_FLAGS, type ErrorFlag, type ErrorLog } from "./error-log.ts";
 import type { FirmwareRealm } from "./firmware-realm.ts";
@@ -56,7 +57,7 @@ export class ErrorReporter {
     const fresh = ERROR_FLAGS.filter((flag) => errorLog.flags.has(flag) && !this.reportedFlags.includes(flag));
     if (fresh.length > 0) {
       callbacks.fire(realm.E, "errorFlag", realm.array(fresh));
-      console.print(`New interpreter error: ${fresh}\n`);
+      console.print(`${NEW_FLAGS_ANNOUNCEMENT}${fresh}\n`);
     }
     this.reportedFlags = [...errorLog.flags];
   }

@@ -1,7 +1,7 @@
 import type { WarningKind, WarningLog } from "../../core/warnings.ts";
 
 /** How the interpreter says that it has raised some of the flags of `E.getErrorFlags()`. */
-const ANNOUNCEMENT = "New interpreter error: ";
+export const NEW_FLAGS_ANNOUNCEMENT = "New interpreter error: ";
 
 const WARNINGS: Readonly<Record<string, { kind: WarningKind; message: string } | undefined>> = {
   FIFO_FULL: {
@@ -21,8 +21,8 @@ const WARNINGS: Readonly<Record<string, { kind: WarningKind; message: string } |
 
 /** Both engines show it each printed line, since the console is all that the second one sees of the flags. */
 export function warnOfErrorFlags(line: string, warnings: WarningLog): void {
-  if (!line.startsWith(ANNOUNCEMENT)) return;
-  for (const flag of line.slice(ANNOUNCEMENT.length).split(",")) {
+  if (!line.startsWith(NEW_FLAGS_ANNOUNCEMENT)) return;
+  for (const flag of line.slice(NEW_FLAGS_ANNOUNCEMENT.length).split(",")) {
     const warning = WARNINGS[flag];
     if (warning) warnings.warn(warning.kind, warning.message);
   }

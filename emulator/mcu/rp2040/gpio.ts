@@ -1,13 +1,12 @@
 import type { Clock } from "../../core/clock.ts";
 import { NotModelled } from "../../core/errors.ts";
 import type { Driver, Net } from "../../core/net.ts";
-import { type Bit, type Level, STEADY, type Waveform } from "../../core/waveform.ts";
+import { type Bit, type Level, RELEASED, STEADY, type Waveform } from "../../core/waveform.ts";
 import type { PinFunction } from "../mcu.ts";
 import { unknownRegister } from "../registers.ts";
-import { FUNCTION, GpioPad, OUTOVER, OVERRIDE, PAD, PAD_AFTER_RESET, RELEASED } from "./pad.ts";
+import { FUNCTION, GpioPad, OUTOVER, OVERRIDE, PAD, PAD_AFTER_RESET } from "./pad.ts";
 import type { Peripheral } from "./peripheral.ts";
 
-export { FUNCTION };
 export const PIN_COUNT = 30;
 export const ALL_PINS = 2 ** PIN_COUNT - 1;
 

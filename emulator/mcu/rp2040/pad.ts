@@ -1,6 +1,6 @@
 import type { Clock } from "../../core/clock.ts";
 import type { Driver, Net } from "../../core/net.ts";
-import { type Bit, FLOATING, STEADY, type Waveform } from "../../core/waveform.ts";
+import { type Bit, RELEASED, STEADY, type Waveform } from "../../core/waveform.ts";
 import { bits } from "../registers.ts";
 
 /** FUNCSEL values (RP2040 datasheet, 2.19.2). */
@@ -14,7 +14,6 @@ export const OVERRIDE = { NORMAL: 0, INVERT: 1, LOW: 2, HIGH: 3 } as const;
 export const PAD = { PDE: 0x04, PUE: 0x08, IE: 0x40, OD: 0x80 } as const;
 export const PAD_AFTER_RESET = 0x56;
 
-export const RELEASED = STEADY[FLOATING];
 /** Enough of a net's past for PIO's synchroniser, even if it changes in every cycle. */
 const HISTORY_LENGTH = 4;
 

@@ -323,9 +323,9 @@ export class PioCore {
     const incoming = value & lowBits(count);
     // JavaScript cannot shift by 32.
     if (count === WORD_BITS) this.isr = incoming;
-    else if (this.shiftCtrl & SHIFTCTRL.IN_SHIFTDIR)
+    else if (this.shiftCtrl & SHIFTCTRL.IN_SHIFTDIR) {
       this.isr = (this.isr >>> count) | (incoming << (WORD_BITS - count));
-    else this.isr = (this.isr << count) | incoming;
+    } else this.isr = (this.isr << count) | incoming;
     this.isrCount = Math.min(WORD_BITS, this.isrCount + count);
     return pushes ? this.push(PUSH_PULL.BLOCK) : true;
   }

@@ -27,7 +27,7 @@ const CHANNELS = [0, 1];
 const compareValue = (cc: number, channel: number): number => field(cc, CC_BITS * channel, CC_BITS);
 
 /** When the counter takes its steps. The divider is in sixteenths; a fractional one stretches some steps by a cycle. */
-class StepTimes {
+class DividedClock {
   /** Step number `step` begins at `time`. */
   constructor(
     private readonly time: number,
@@ -56,7 +56,7 @@ export class PwmSlice {
   private activeTop = LARGEST_COUNT;
   private stoppedAtStep = 0;
   /** Undefined while it is stopped. */
-  private times: StepTimes | undefined;
+  private times: DividedClock | undefined;
   /** The step on which the counter was 0 under the active TOP. */
   private firstStep = 0;
   /** When the first wrap comes after the flag was cleared. */
@@ -165,7 +165,7 @@ export class PwmSlice {
     if (!enabled) this.activateBuffered();
     else if (this.stoppedAtStep >= this.cycleSteps(this.activeTop)) throw new NotModelled("A PWM counter beyond TOP");
     const divider = this.div < DIVIDE_BY_1 ? this.div + DIVIDE_BY_256 : this.div;
-    this.times = enabled ? new StepTimes(this.clock.now, this.stoppedAtStep, divider) : undefined;
+    this.times = enabled ? new DividedClock(this.clock.now, this.stoppedAtStep, divider) : undefined;
     this.firstStep = 0;
     this.wrap.cancel();
     if (!wrapped) this.clearWrapped();
@@ -189,7 +189,7 @@ export class PwmSlice {
     return (this.times.stepAt(this.clock.now) - this.firstStep) % this.cycleSteps(this.activeTop);
   }
 
-  private nextWrapStep(times: StepTimes): number {
+  private nextWrapStep(times: DividedClock): number {
     return times.stepAt(this.clock.now) - this.stepInCycle() + this.cycleSteps(this.activeTop);
   }
 

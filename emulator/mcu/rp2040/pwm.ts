@@ -1,7 +1,8 @@
 import type { Clock } from "../../core/clock.ts";
 import type { Waveform } from "../../core/waveform.ts";
 import { field, unknownRegister } from "../registers.ts";
-import { FUNCTION, type Gpio, PIN_COUNT } from "./gpio.ts";
+import { type Gpio, PIN_COUNT } from "./gpio.ts";
+import { FUNCTION } from "./pad.ts";
 import type { Peripheral } from "./peripheral.ts";
 import { CSR, PwmSlice } from "./pwm-slice.ts";
 

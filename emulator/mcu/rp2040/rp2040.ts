@@ -3,12 +3,12 @@ import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import { hex } from "../../core/hex.ts";
 import type { Net } from "../../core/net.ts";
 import { format8N1 } from "../../core/uart.ts";
-import type { AccessSize, AddressSpace } from "../address-space.ts";
-import { bits, field, REGISTER_BYTES, unknownRegister } from "../registers.ts";
+import { type AccessSize, type AddressSpace, FIRST_PERIPHERAL } from "../address-space.ts";
+import { bits, partOfRegister, repeatedAcrossRegister, unknownRegister } from "../registers.ts";
 import type { MemoryBus } from "../soc.ts";
 import { DMA_BASE, type DmaBus, DmaController } from "./dma.ts";
-import { FUNCTION, Gpio } from "./gpio.ts";
-import { PAD, PAD_AFTER_RESET } from "./pad.ts";
+import { Gpio } from "./gpio.ts";
+import { FUNCTION, PAD, PAD_AFTER_RESET } from "./pad.ts";
 import { type Peripheral, SIO_BASE } from "./peripheral.ts";
 import { PIO_BASES, PioBlock } from "./pio.ts";
 import { PWM_BASE, PwmBlock } from "./pwm.ts";
@@ -16,7 +16,6 @@ import { TIMER_BASE, timer } from "./timer.ts";
 import { CR, DMACR, lineControlFor, Pl011, UART, UART_BASES } from "./uart.ts";
 
 // The address map (RP2040 datasheet, 2.2).
-const FIRST_PERIPHERAL = 0x40000000;
 const RESETS_BASE = 0x4000c000;
 const IO_BANK0_BASE = 0x40014000;
 const PADS_BANK0_BASE = 0x4001c000;
@@ -144,14 +143,15 @@ export class Rp2040 implements MemoryBus, DmaBus {
     checkAlignment(address, size);
     if (address >= FIRST_PERIPHERAL) {
       const word = this.peripheralAt(address).read(address & OFFSET_MASK);
-      return size === REGISTER_BYTES ? word >>> 0 : field(word, 8 * (address % REGISTER_BYTES), 8 * size);
+      return partOfRegister(word, address, size);
     }
     return this.memory.load(address, size);
   }
 
   store(address: number, value: number, size: AccessSize): void {
     checkAlignment(address, size);
-    if (address >= FIRST_PERIPHERAL) this.storeRegister(address, widened(value, size));
+    // A narrow write is repeated across the register (2.1.4).
+    if (address >= FIRST_PERIPHERAL) this.storeRegister(address, repeatedAcrossRegister(value, size));
     else this.memory.store(address, value, size);
   }
 
@@ -210,13 +210,6 @@ export class Rp2040 implements MemoryBus, DmaBus {
     }
     return block.peripheral;
   }
-}
-
-/** A narrow write is repeated across the register (2.1.4). */
-function widened(value: number, size: AccessSize): number {
-  if (size === 1) return Math.imul(value & 0xff, 0x01010101);
-  if (size === 2) return Math.imul(value & 0xffff, 0x00010001);
-  return value | 0;
 }
 
 function checkAlignment(address: number, size: AccessSize): void {

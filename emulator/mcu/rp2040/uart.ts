@@ -5,7 +5,8 @@ import { format8N1, type UartFormat, UartReceiver, UartTransmitter } from "../..
 import type { Waveform } from "../../core/waveform.ts";
 import { field, unknownRegister } from "../registers.ts";
 import type { DmaController } from "./dma.ts";
-import { FUNCTION, type Gpio } from "./gpio.ts";
+import type { Gpio } from "./gpio.ts";
+import { FUNCTION } from "./pad.ts";
 import { type Peripheral, SYSTEM_HZ } from "./peripheral.ts";
 
 export const UART_BASES = [0x40034000, 0x40038000] as const;
@@ -55,7 +56,7 @@ export function lineControlFor({ dataBits, stopBits, parity }: Omit<UartFormat, 
   return wordLength | LCR_H.FEN | (stopBits === 2 ? LCR_H.STP2 : 0) | PARITY_BITS[parity];
 }
 
-function parityOf(lineControl: number): UartFormat["parity"] {
+export function parityOf(lineControl: number): UartFormat["parity"] {
   if (!(lineControl & LCR_H.PEN)) return "none";
   return lineControl & LCR_H.EPS ? "even" : "odd";
 }

@@ -102,8 +102,8 @@ export class DmaStream {
     while (done < bytes.length && this.isServing) {
       const address = this.nextAddress;
       const region = this.memory.find(address);
-      const room =
-        region && !region.readOnly && this.control & CR.MINC ? region.start + region.bytes.length - address : 1;
+      const takesRun = region && !region.readOnly && this.control & CR.MINC;
+      const room = takesRun ? region.start + region.bytes.length - address : 1;
       const run = Math.min(bytes.length - done, this.left, room);
       // A single store also raises the error for an address that firmware does not own.
       if (region && run > 1) region.bytes.set(bytes.subarray(done, done + run), address - region.start);

@@ -1,12 +1,11 @@
 import { NotModelled } from "../../core/errors.ts";
 import type { Driver, Net } from "../../core/net.ts";
-import { type Bit, FLOATING, STEADY, type Waveform } from "../../core/waveform.ts";
+import { type Bit, RELEASED, STEADY, type Waveform } from "../../core/waveform.ts";
 
 /** Values of a pin's field in MODER, and in PUPDR (RM0368, 8.4). */
 export const MODE = { INPUT: 0, OUTPUT: 1, ALTERNATE: 2, ANALOG: 3 } as const;
 export const PULL = { NONE: 0, UP: 1, DOWN: 2 } as const;
 const ALTERNATE_FUNCTIONS = 16;
-const RELEASED = STEADY[FLOATING];
 
 /** A pin's fields in the registers of its port. */
 export interface PadSettings {

@@ -2,7 +2,7 @@ import { NotModelled } from "../../core/errors.ts";
 import type { Processor } from "../thumb/processor.ts";
 
 /** The APB buses lie below this, and the AHB buses from here on (RM0368, table 1). */
-const AHB1_BASE = 0x40020000;
+export const AHB1_BASE = 0x40020000;
 /** An estimate: the bridge takes two cycles of the APB's clock, which Espruino sets to as little as a quarter. */
 const APB_EXTRA_CYCLES = 8;
 

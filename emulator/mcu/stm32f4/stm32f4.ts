@@ -3,20 +3,19 @@ import type { Circuit } from "../../core/circuit.ts";
 import { NotModelled } from "../../core/errors.ts";
 import { hex } from "../../core/hex.ts";
 import type { Net } from "../../core/net.ts";
-import type { AccessSize, AddressSpace } from "../address-space.ts";
-import { field, REGISTER_BYTES, type RegisterBlock } from "../registers.ts";
+import { type AccessSize, type AddressSpace, FIRST_PERIPHERAL } from "../address-space.ts";
+import { field, partOfRegister, REGISTER_BYTES, type RegisterBlock, repeatedAcrossRegister } from "../registers.ts";
 import type { MemoryBus } from "../soc.ts";
 import { DMAS, DmaController } from "./dma.ts";
 import { GPIO_BASE, GPIO_STRIDE, Gpio, PORT_LETTERS } from "./gpio.ts";
 import { Interrupts } from "./interrupts.ts";
+import { AHB1_BASE } from "./processor.ts";
 import { type ClockGate, type GateChange, RCC_BASE, Rcc } from "./rcc.ts";
 import { Timer } from "./timer.ts";
 import { TIMERS } from "./timer-registers.ts";
 import { USARTS, Usart } from "./usart.ts";
 
 // The address map (RM0368, 2.3). Each peripheral has 1 KiB.
-const FIRST_PERIPHERAL = 0x40000000;
-const FIRST_ON_AHB = 0x40020000;
 const BLOCK_ADDRESS_BITS = 10;
 const OFFSET_MASK = 0x3fc;
 /** Each word here stands for one bit of a register (2.3.3). */
@@ -129,7 +128,7 @@ export class Stm32f4 implements MemoryBus {
       return field(this.load(register, REGISTER_BYTES), bit, 1);
     }
     const word = this.peripheralAt(address, size).read(address & OFFSET_MASK);
-    return size === REGISTER_BYTES ? word >>> 0 : field(word, 8 * (address % REGISTER_BYTES), 8 * size);
+    return partOfRegister(word, address, size);
   }
 
   /** A write by the CPU or by DMA. */
@@ -176,8 +175,8 @@ function bitAt(alias: number): { register: number; bit: number } {
  * On the AHB, the register's other bytes stay as they are.
  */
 function widened(peripheral: Peripheral, address: number, value: number, size: AccessSize): number {
+  if (address < AHB1_BASE) return repeatedAcrossRegister(value, size);
   const mask = size === 1 ? 0xff : 0xffff;
-  if (address < FIRST_ON_AHB) return Math.imul(value & mask, size === 1 ? 0x01010101 : 0x00010001);
   const shift = 8 * (address % REGISTER_BYTES);
   return (peripheral.read(address & OFFSET_MASK) & ~(mask << shift)) | ((value & mask) << shift);
 }

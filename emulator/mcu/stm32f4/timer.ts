@@ -264,8 +264,9 @@ export class Timer implements RegisterBlock {
       const present = this.reference(channel, counter.active, counter.top, cycle - counter.position);
       const next = this.reference(channel, preloaded, preloaded.reload, update);
       if (output.show(onPin(present, bits), update, onPin(next, bits))) switches = true;
-      if (complementary?.show(onComplementaryPin(present, bits), update, onComplementaryPin(next, bits)))
+      if (complementary?.show(onComplementaryPin(present, bits), update, onComplementaryPin(next, bits))) {
         switches = true;
+      }
     }
     this.updateAlarm.set(switches ? this.grid.timeOf(update) : NEVER);
   }

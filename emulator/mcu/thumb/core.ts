@@ -2,9 +2,9 @@
 
 import { DeviceFault, NotModelled } from "../../core/errors.ts";
 import { hex } from "../../core/hex.ts";
-import { RAM_START, type Region } from "../address-space.ts";
+import { type AccessSize, FIRST_PERIPHERAL, RAM_START, type Region } from "../address-space.ts";
 import { Code } from "./code.ts";
-import { type AccessBytes, LR, SP, THUMB_BIT } from "./instruction.ts";
+import { LR, SP, THUMB_BIT } from "./instruction.ts";
 import type { Processor } from "./processor.ts";
 import { STACK } from "./stack.ts";
 import type { MemoryWindow, TranslationHost } from "./translate.ts";
@@ -14,8 +14,8 @@ export interface CoreConnections {
   /** The memory that holds an address. */
   find(address: number): Region | undefined;
   /** Reads a peripheral's register. */
-  read(address: number, size: AccessBytes): number;
-  write(address: number, value: number, size: AccessBytes): void;
+  read(address: number, size: AccessSize): number;
+  write(address: number, value: number, size: AccessSize): void;
   /**
    * Offers the write of a word, made after `cycles` that have not been spent yet. If the chip takes it, it makes the
    * write at the right time within the next `spend`.
@@ -29,9 +29,6 @@ export interface CoreConnections {
 
 /** How many clock cycles code may run ahead of the emulator's clock. */
 const SLICE_CYCLES = 16_384;
-
-/** Where the registers begin on every Cortex-M. */
-const FIRST_PERIPHERAL = 0x40000000;
 
 /** Stands for the place in the interpreter, in flash, that a call returns to. */
 const RETURN_ADDRESS = 0x10000100;
@@ -99,7 +96,7 @@ export class Core implements TranslationHost {
     this.checkPreservedRegisters();
   }
 
-  load(site: number, address: number, size: AccessBytes, cycles: number): number {
+  load(site: number, address: number, size: AccessSize, cycles: number): number {
     const window = this.beginAccess(address >>> 0, size, cycles, false);
     if (!window) return this.chip.read(address >>> 0, size) | 0;
     this.code.windows[site] = window;
@@ -109,7 +106,7 @@ export class Core implements TranslationHost {
     return window.view.getUint8(offset);
   }
 
-  store(site: number, address: number, size: AccessBytes, cycles: number, value: number): void {
+  store(site: number, address: number, size: AccessSize, cycles: number, value: number): void {
     if (size === 4 && this.chip.post?.(address >>> 0, value, cycles)) {
       this.cycleCorrection = 0;
       return;

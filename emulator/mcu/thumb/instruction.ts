@@ -7,6 +7,8 @@
 //   base         the address of the code's first byte
 //   core         the TranslationHost
 
+import type { AccessSize } from "../address-space.ts";
+
 export const SP = 13;
 export const LR = 14;
 export const PC = 15;
@@ -19,14 +21,12 @@ export const ALL_FLAGS = "nzcv";
 /** The JavaScript for the new value of each flag that changes. */
 export type FlagExpressions = Partial<Record<"n" | "z" | "c" | "v", string>>;
 
-export type AccessBytes = 1 | 2 | 4;
-
 /** Writes the JavaScript that depends on the code around an instruction. */
 export interface ThumbWriter {
   /** Sets those of the flags that a later instruction can read. */
   setFlags(values: FlagExpressions): string;
-  load(register: string, address: string, size: AccessBytes, signed?: boolean): string;
-  store(register: string, address: string, size: AccessBytes): string;
+  load(register: string, address: string, size: AccessSize, signed?: boolean): string;
+  store(register: string, address: string, size: AccessSize): string;
   /** The word at a byte offset from the stack pointer, to read or to assign. */
   stackWord(offset: number): string;
   setStackPointer(value: string): string;

@@ -1,5 +1,7 @@
 // The instructions that load and store. Operands are JavaScript text, as instruction.ts describes.
-import { type AccessBytes, type DecodedInstruction, instruction, type ThumbWriter } from "./instruction.ts";
+
+import type { AccessSize } from "../address-space.ts";
+import { type DecodedInstruction, instruction, type ThumbWriter } from "./instruction.ts";
 
 /** Clock cycles for one load or store in RAM. */
 const SINGLE_TRANSFER = { cycles: 2 };
@@ -10,11 +12,11 @@ const cyclesForList = (registers: readonly string[]): number => 1 + registers.le
 
 type SingleTransfer = (rt: string, address: string) => DecodedInstruction;
 
-function load(size: AccessBytes, signed = false): SingleTransfer {
+function load(size: AccessSize, signed = false): SingleTransfer {
   return (rt, address) => instruction((out) => out.load(rt, address, size, signed), SINGLE_TRANSFER);
 }
 
-function store(size: AccessBytes): SingleTransfer {
+function store(size: AccessSize): SingleTransfer {
   return (rt, address) => instruction((out) => out.store(rt, address, size), SINGLE_TRANSFER);
 }
 

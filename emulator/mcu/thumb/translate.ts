@@ -1,9 +1,11 @@
 // Turns a piece of Thumb code into JavaScript functions, which the host then compiles to its own
 // machine code. Each is a loop around a `switch` on `pc`, with a case for each jump target. There is
 // one for each subroutine and each inner loop, since the host optimises only small functions well.
+
+import type { AccessSize } from "../address-space.ts";
 import { skipCountdown } from "./countdown.ts";
 import { findPieceStarts, findReachableCode, liveFlagsAfterEach } from "./flow.ts";
-import { type AccessBytes, ALL_FLAGS, type ThumbWriter } from "./instruction.ts";
+import { ALL_FLAGS, type ThumbWriter } from "./instruction.ts";
 import { STACK } from "./stack.ts";
 
 export interface TranslatedPiece {
@@ -45,8 +47,8 @@ export interface TranslationHost {
   /** To be added to the count after `load` or `store`: minus the cycles that they have spent. */
   readonly cycleCorrection: number;
   /** For an access outside the site's window. `cycles` is the count up to and with this access. */
-  load(site: number, address: number, size: AccessBytes, cycles: number): number;
-  store(site: number, address: number, size: AccessBytes, cycles: number, value: number): void;
+  load(site: number, address: number, size: AccessSize, cycles: number): number;
+  store(site: number, address: number, size: AccessSize, cycles: number, value: number): void;
   undefinedInstruction(what: string): never;
   notModelled(what: string): never;
   stackOutOfBounds(): never;
@@ -148,7 +150,7 @@ class CaseWriter implements ThumbWriter {
     return needed.map((flag) => `${flag} = ${values[flag]};`).join("");
   }
 
-  load(register: string, address: string, size: AccessBytes, signed = false): string {
+  load(register: string, address: string, size: AccessSize, signed = false): string {
     const bits = 8 * size;
     const getter = signed || size === 4 ? `getInt${bits}` : `getUint${bits}`;
     const fast = `${register} = window.view.${getter}(offset, true);`;
@@ -157,7 +159,7 @@ class CaseWriter implements ThumbWriter {
     return this.access(address, size, fast, slow);
   }
 
-  store(register: string, address: string, size: AccessBytes): string {
+  store(register: string, address: string, size: AccessSize): string {
     const fast = `window.view.setInt${8 * size}(offset, ${register}, true);`;
     const slow = `core.store(${this.hostArguments(size)}, ${register});`;
     return this.access(address, size, fast, slow);
@@ -184,11 +186,11 @@ class CaseWriter implements ThumbWriter {
   }
 
   /** What `core.load` and `core.store` both take, for the next site. */
-  private hostArguments(size: AccessBytes): string {
+  private hostArguments(size: AccessSize): string {
     return `${this.sites}, a, ${size}, cycles + ${this.uncountedCycles}`;
   }
 
-  private access(address: string, size: AccessBytes, fast: string, slow: string): string {
+  private access(address: string, size: AccessSize, fast: string, slow: string): string {
     const site = this.sites++;
     const conditions = ["offset >= 0", `offset < window.size - ${size - 1}`];
     if (size > 1) conditions.push(`(a & ${size - 1}) === 0`);

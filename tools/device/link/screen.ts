@@ -2,8 +2,7 @@
 import type { Board } from "../../../emulator/board/board.ts";
 import { Failure } from "../../../emulator/core/errors.ts";
 import { BUILT_IN_BOARDS } from "../../board/load.ts";
-import type { LedGrid } from "../../board/pixels.ts";
-import { ledsOf } from "../../board/pixels.ts";
+import { type LedGrid, ledsOf } from "../../board/pixels.ts";
 import type { ModuleClient } from "./client.ts";
 import type { ModuleStatus } from "./status.ts";
 

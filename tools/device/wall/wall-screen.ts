@@ -1,6 +1,5 @@
 import type { WallLayout } from "../../../emulator/board/wall.ts";
-import type { LedGrid } from "../../board/pixels.ts";
-import { gridOf } from "../../board/pixels.ts";
+import { gridOf, type LedGrid } from "../../board/pixels.ts";
 import type { Screen } from "../link/screen.ts";
 import { type Port, wireMilliseconds } from "../ports/port.ts";
 import { padding, WallFramer } from "./framer.ts";

@@ -3,7 +3,7 @@ import { NotModelled } from "../../../core/errors.ts";
 import { fillPolygon, floodFill, SUBPIXELS } from "../../graphics/fills.ts";
 import { blit, LATER_MOVER, MOVER_OF_2V29, scroll } from "../../graphics/moves.ts";
 import { drawEllipse, drawLine, drawRectangle, fillEllipse, fillRectangle } from "../../graphics/shapes.ts";
-import type { Box, Point } from "../../graphics/surface.ts";
+import { type Box, clamp, type Point } from "../../graphics/surface.ts";
 import { differs } from "../../language/difference.ts";
 import { elementsOf, isFunction, isObject, ownValue, toFloat, toInteger, typeName } from "../../values.ts";
 import { type GraphicsCall, type GraphicsNeeds, isRelease2v29, type MethodDefiner, NO_RESULT } from "./instances.ts";
@@ -37,6 +37,10 @@ function rectangleOf(call: GraphicsCall, args: unknown[]): [bounds: Box, cornerR
   return [boxOf([x1, y1, w < 0 ? x2 : x1 + w, h < 0 ? y2 : y1 + h]), r];
 }
 
+function colourOrForeground(call: GraphicsCall, colour: unknown): number {
+  return colour === undefined ? call.canvas.state.foreground : call.colour(colour);
+}
+
 /** Undefined for a value that Espruino cannot go over. */
 function coordinatesOf(list: unknown): number[] | undefined {
   if (typeof list === "string" || isObject(list) || isFunction(list)) {
@@ -55,9 +59,10 @@ function pairsOf(coordinates: readonly number[]): Point[] {
 
 /** Adds a half and drops the fraction, which is no rounding below zero. */
 function nearest(value: number, limit: number): number {
-  if (Number.isNaN(value))
+  if (Number.isNaN(value)) {
     differs("a corner that is no number lies where the MCU's floating point puts it. Check it first.");
-  return Math.max(-limit, Math.min(limit - 1, Math.trunc(value + 0.5))) | 0;
+  }
+  return clamp(Math.trunc(value + 0.5), -limit, limit - 1) | 0;
 }
 
 function curveThrough([start, control, end]: Point[], count: number): number[] {
@@ -117,8 +122,9 @@ export function defineDrawing(parts: GraphicsNeeds, methods: MethodDefiner): voi
       if (!matrix) return realm.array([]);
       const [a, b, c, d, dx, dy] = matrix;
       const moved = pairsOf(coordinates).flatMap(({ x, y }) => [a * x + c * y + dx, b * x + d * y + dy]);
-      if (moved.some(Number.isNaN))
+      if (moved.some(Number.isNaN)) {
         differs("transformVertices() does not give NaN on every MCU. Check the numbers first.");
+      }
       call.canvas.charge("movedCoordinate", moved.length);
       return heap.allocated(realm.array(moved));
     },
@@ -126,7 +132,7 @@ export function defineDrawing(parts: GraphicsNeeds, methods: MethodDefiner): voi
   methods.changing({
     setPixel(call, x, y, colour) {
       const { canvas } = call;
-      canvas.setPixel(toInteger(x), toInteger(y), colour === undefined ? canvas.state.foreground : call.colour(colour));
+      canvas.setPixel(toInteger(x), toInteger(y), colourOrForeground(call, colour));
       canvas.state.cursor = shortPoint(x, y);
     },
     fillRect: (call, ...args) => fillRectangle(call.canvas, ...rectangleOf(call, args), call.canvas.state.foreground),
@@ -168,11 +174,7 @@ export function defineDrawing(parts: GraphicsNeeds, methods: MethodDefiner): voi
     floodFill(call, x, y, colour) {
       const { canvas } = call;
       if (!canvas.surface.get) return call.fail("Can't use floodFill on Graphics with no getPixel");
-      const isDone = floodFill(
-        canvas,
-        pointOf(x, y),
-        colour === undefined ? canvas.state.foreground : call.colour(colour),
-      );
+      const isDone = floodFill(canvas, pointOf(x, y), colourOrForeground(call, colour));
       if (!isDone) console.print("floodFill overflow\n");
       return undefined;
     },

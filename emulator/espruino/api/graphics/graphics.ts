@@ -28,8 +28,9 @@ function imageFromText(text: string): { width: number; height: number; buffer: s
   const height = rows.length === 1 ? 0 : rows.length - Number(text.endsWith("\n"));
   const bytes = new Uint8Array(Math.ceil((width * height) / 8));
   for (const [y, row] of rows.entries()) {
-    for (const { index } of row.matchAll(/[^ .]/g))
+    for (const { index } of row.matchAll(/[^ .]/g)) {
       bytes[(y * width + index) >> 3] |= 0x80 >> ((y * width + index) & 7);
+    }
   }
   return { width, height, buffer: textOf(bytes) };
 }

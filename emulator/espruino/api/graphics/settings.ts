@@ -1,6 +1,6 @@
 // The methods of `Graphics` for its size, colours, rotation and clip rectangle.
 import { freshPen, NOTHING_MODIFIED, ROTATIONS } from "../../graphics/canvas.ts";
-import { boxBetween, maskOf, type Point, toShort } from "../../graphics/surface.ts";
+import { boxBetween, clamp, maskOf, type Point, toShort } from "../../graphics/surface.ts";
 import { ownValue, toInteger } from "../../values.ts";
 import {
   type GraphicsCall,
@@ -81,7 +81,7 @@ export function defineSettings(parts: GraphicsNeeds, methods: MethodDefiner, pro
       const { width, height } = canvas.format;
       const cornerAt = (across: unknown, down: unknown): Point => {
         const { x, y } = canvas.toDevice(toInteger(across), toInteger(down));
-        return { x: Math.max(0, Math.min(width - 1, x)), y: Math.max(0, Math.min(height - 1, y)) };
+        return { x: clamp(x, 0, width - 1), y: clamp(y, 0, height - 1) };
       };
       canvas.state.clip = boxBetween(cornerAt(x1, y1), cornerAt(x2, y2));
     },

@@ -4,7 +4,7 @@ import { describeFont, type FontChoice, LARGEST_SIZE, sizeOfScales } from "../..
 import { fontOf, type GlyphTables, vectorGlyph } from "../../graphics/fonts.ts";
 import { glyphTable } from "../../graphics/glyphs.ts";
 import { readImage } from "../../graphics/image.ts";
-import { toShort } from "../../graphics/surface.ts";
+import { clamp, toShort } from "../../graphics/surface.ts";
 import { drawText, measure, type Typesetting } from "../../graphics/text.ts";
 import { wrapText } from "../../graphics/wrap.ts";
 import { ownKeys } from "../../language/keys.ts";
@@ -18,8 +18,7 @@ const SETTER_START = "setFont";
 const NO_FONTS = ["Bitmap", "Align", "PBF", "Custom"];
 const CUSTOM_DEPTHS = [1, 2, 4];
 
-const limited = (value: unknown, least: number, most: number): number =>
-  Math.max(least, Math.min(most, toInteger(value)));
+const limited = (value: unknown, least: number, most: number): number => clamp(toInteger(value), least, most);
 
 /** From "6x8", "6x8:2", "6x8:1x2" or "Vector20". */
 function parseFontName(id: string, givenSize: unknown): { name: string; size: number } {

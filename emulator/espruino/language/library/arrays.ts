@@ -67,8 +67,9 @@ export function sorted<T extends ArrayLike<unknown>>(list: T, compare: unknown, 
   };
   native.call(list, (a: unknown, b: unknown) => {
     const result = order(a, b);
-    if (result === 0 && a !== b)
+    if (result === 0 && a !== b) {
       differs("sort() does not keep equal elements in order. Break the tie in the comparison.");
+    }
     return result;
   });
   return list;
@@ -94,8 +95,9 @@ export const LIST_METHODS: Methods<ArrayLike<unknown>> = {
   join: (self, [separator = ","]) => joinText(self, toText(separator)),
   indexOf(self, [value, from]) {
     const start = toIndex(from) ?? 0;
-    if (Number.isNaN(value) && Array.isArray(self) && self.includes(value))
+    if (Number.isNaN(value) && Array.isArray(self) && self.includes(value)) {
       differs("indexOf() finds a NaN if it is the very same one. Use findIndex().");
+    }
     return start < 0 ? differs("indexOf() does not count from the end. Add the length.") : search(self, value, start);
   },
   includes(self, [value, from], native) {
@@ -107,8 +109,9 @@ export const LIST_METHODS: Methods<ArrayLike<unknown>> = {
     context.list(Array.from(Array.prototype.slice.apply(self, convert("ii", args) as []))),
   fill(self, args, native) {
     const [value, start = 0, end] = convert("vii", args) as [unknown, number?, number?];
-    if (Math.min(start, end ?? 0) < -self.length)
+    if (Math.min(start, end ?? 0) < -self.length) {
       differs("fill() does nothing from before the start. Clamp the index.");
+    }
     native.call(self, value, start, end);
     return self;
   },
@@ -127,15 +130,17 @@ const ARRAY_ONLY: Methods<unknown[]> = {
   splice: renumbering((self, args, native) => {
     refuseHoles(self, "splice");
     const [start, count] = convert("ii", args) as number[];
-    if (args.length === 0 || (args.length > 1 && !(count >= 0)))
+    if (args.length === 0 || (args.length > 1 && !(count >= 0))) {
       differs("splice() needs a start, and a count of 0 or more.");
+    }
     return native.call(self, start, count ?? self.length, ...args.slice(2));
   }),
   concat(self, args, native) {
     if (args.includes(undefined)) differs("concat() stops at an argument that is undefined. Wrap it as [undefined].");
     for (const list of [self, ...args]) refuseHoles(list, "concat");
-    if ([self, ...args].some((list) => Array.isArray(list) && Object.keys(list).length > list.length))
+    if ([self, ...args].some((list) => Array.isArray(list) && Object.keys(list).length > list.length)) {
       differs("concat() takes named properties, such as a match's index, for elements. Pass a slice().");
+    }
     return native.apply(self, args);
   },
   sort: renumbering((self, [compare], native) => {

@@ -58,13 +58,15 @@ export function installDate(context: RealmContext, now: () => number): void {
   const { Date: Native } = context.native;
   const create = (...args: unknown[]): Date => {
     if (args.length === 0) return new Native(now());
-    if (args.length > 1 && toNumber(args[0]) < 100)
+    if (args.length > 1 && toNumber(args[0]) < 100) {
       differs("it does not add 1900 to a year below 100. Write the whole year.");
+    }
     checkClock(args.slice(3), 0);
     if (args.length > 1) return new Native(checked(Date.UTC(...(args.map(toIndex) as [number, number]))));
     return new Native(typeof args[0] === "number" ? checked(args[0]) : parse(args[0]));
   };
   defineClass(context, "Date", Native.prototype, create, { now: () => now(), parse });
-  for (const [name, value] of Object.entries(ESPRUINO_METHODS))
+  for (const [name, value] of Object.entries(ESPRUINO_METHODS)) {
     Object.defineProperty(Native.prototype, name, { value });
+  }
 }

@@ -21,12 +21,14 @@ function write(value: unknown, key: string | undefined, open: Set<unknown>, mayC
   if (value === undefined || value === null || (typeof value === "number" && !Number.isFinite(value))) return "null";
   if (typeof value !== "object") return toText(value);
   if (unwrap(value) !== value) return quote(toText(value));
-  if (open.has(value) || isDeviceError(value))
+  if (open.has(value) || isDeviceError(value)) {
     differs("JSON.stringify() writes cycles and errors in a way of its own.");
+  }
   const within = new Set(open).add(value);
   const elements = types.isArrayBuffer(value) ? new Uint8Array(value) : value;
-  if (isList(elements))
+  if (isList(elements)) {
     return `[${Array.from(elements, (item, at) => write(item, `${at}`, within, mayConvert)).join()}]`;
+  }
   const { toJSON } = value as Fields;
   if (mayConvert && typeof toJSON === "function") return write(toJSON.call(value, key), undefined, open, false);
   const members = listedKeys(value).flatMap((name) => {

@@ -49,7 +49,8 @@ export const NUMBER_METHODS: Methods<unknown> = {
   },
 };
 
-const MAX_NUMERAL_LENGTH = 68;
+/** Espruino and JavaScript agree on numerals of up to 68 characters. */
+const OVERLONG_NUMERAL = /^\w{69}/;
 
 /** 0 where none is given, and -1 for one that is no number. */
 function radixOf(base: unknown): number {
@@ -62,7 +63,7 @@ function parseInteger(value: unknown, base: unknown): number {
   const radix = radixOf(base);
   const result = Number.parseInt(text, radix);
   const isOdd = radix < 0 || radix === 1 || radix > 36 || /^[\s+-]+0x|^\s*\xa0/i.test(text);
-  if (isOdd || Math.abs(result) > Number.MAX_SAFE_INTEGER || /^\w{69}/.test(text.slice(0, MAX_NUMERAL_LENGTH + 1))) {
+  if (isOdd || Math.abs(result) > Number.MAX_SAFE_INTEGER || OVERLONG_NUMERAL.test(text)) {
     differs(`parseInt(${JSON.stringify(text)}, ${toText(base)}) gives another number.`);
   }
   return result;
@@ -72,7 +73,7 @@ function parseDecimal(value: unknown): number {
   const text = toText(value);
   if (/^-?Infinity$/.test(text)) return Number(text);
   const numeral = text.replace(/^[\t-\r ]+/, "");
-  if (/^[+-]?(0[xob]|0[0-7]+(?![\d.])|Infinity|\.?e)/i.test(numeral) && !/^[+-]?e/i.test(numeral)) {
+  if (/^[+-]?(0[xob]|0[0-7]+(?![\d.])|Infinity|\.e)/i.test(numeral)) {
     differs(`parseFloat(${JSON.stringify(text)}) gives another number.`);
   }
   return readDecimal(numeral);
@@ -86,8 +87,9 @@ function encodeComponent(value: unknown): string {
 
 function decodeComponent(value: unknown): string {
   const text = toText(value);
-  if (/%(?![\da-f]{2})|[^\0-\x7f]/i.test(text))
+  if (/%(?![\da-f]{2})|[^\0-\x7f]/i.test(text)) {
     differs("decodeURIComponent() does not throw on all bad input. Check it first.");
+  }
   return text.replace(/%(..)/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 }
 

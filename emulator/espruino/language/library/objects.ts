@@ -32,10 +32,12 @@ export const FUNCTION_METHODS: Methods<Callable> = {
     );
   },
   bind(self, args, native) {
-    if (args.includes(undefined, 1))
+    if (args.includes(undefined, 1)) {
       differs("bind() does not bind an argument that is undefined. Use an arrow function.");
-    if (boundReceivers.has(self) && boundReceivers.get(self) !== args[0])
+    }
+    if (boundReceivers.has(self) && boundReceivers.get(self) !== args[0]) {
       differs("bind() replaces the `this` of a function that is already bound. Use an arrow function.");
+    }
     const bound = native.apply(self, args) as Callable;
     boundReceivers.set(bound, args[0]);
     return bound;
@@ -67,8 +69,9 @@ function assign(context: RealmContext, ...objects: unknown[]): unknown {
   for (const source of sources as Fields[]) {
     for (const key of listedKeys(source)) {
       if (key === "constructor") continue;
-      if (Object.getOwnPropertyDescriptor(source, key)?.get)
+      if (Object.getOwnPropertyDescriptor(source, key)?.get) {
         differs("Object.assign() runs a getter on the wrong object.");
+      }
       put(target as Fields, key, source[key]);
     }
   }

@@ -1,4 +1,3 @@
-import { types } from "node:util";
 import { differs } from "../difference.ts";
 import { hostPattern, isNativePattern } from "../pattern.ts";
 import { toText } from "../values.ts";
@@ -43,7 +42,7 @@ export const REGEXP_METHODS: Methods<RegExp> = {
 export function installRegExp(context: RealmContext): void {
   const { RegExp: Native } = context.native;
   defineClass(context, "RegExp", Native.prototype, (source, flags = "") => {
-    if (typeof source !== "string" || typeof flags !== "string" || types.isRegExp(source)) {
+    if (typeof source !== "string" || typeof flags !== "string") {
       throw context.vagueError("Expecting String as first argument", "TypeError");
     }
     matcherOf({ source, flags } as RegExp);

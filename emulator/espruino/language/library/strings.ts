@@ -56,8 +56,9 @@ const changeCase: Method<string> = (self, _, native) =>
 
 const pad: Method<string> = (self, [length, filler = " "], native) => {
   const wanted = toIndex(length) ?? 0;
-  if (wanted > MAX_LENGTH || (toText(filler) === "" && wanted > self.length))
+  if (wanted > MAX_LENGTH || (toText(filler) === "" && wanted > self.length)) {
     differs(`${native.name}() never ends with these arguments.`);
+  }
   return native.call(self, wanted, toText(filler));
 };
 
@@ -136,8 +137,9 @@ const STRING_ONLY: Methods<string> = {
     return context.list(starts.map((start, at) => self.slice(start, matches[at]?.index)));
   },
   match(self, [pattern], _, context) {
-    if (!types.isRegExp(pattern))
+    if (!types.isRegExp(pattern)) {
       return differs("match() does not make a pattern of a string. Pass a regular expression.");
+    }
     pattern.lastIndex = 0;
     // Where nothing matches, a global pattern gives an empty array instead of null.
     return pattern.global

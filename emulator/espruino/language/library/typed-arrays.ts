@@ -18,8 +18,9 @@ export const overlongViews = new WeakSet<object>();
 function toFloat(value: unknown, single: boolean, { dialect }: RealmContext): number {
   const number = toNumber(value);
   if (dialect.hasStandardFloats) return number;
-  if (single && Number.isNaN(number))
+  if (single && Number.isNaN(number)) {
     differs("NaN becomes Infinity as a 32-bit float on the Raspberry Pi Pico. Check the value first.");
+  }
   return single && Math.abs(number) < 2 ** -126 ? number * 0 : number;
 }
 
@@ -115,9 +116,10 @@ const accessor: Method<DataView> = (self, [at, ...rest], native, context) => {
     );
   }
   checkOffset(self.byteOffset + offset, context);
-  if (native.name.startsWith("set")) checkWritable(self.buffer);
-  if (native.name.startsWith("set"))
+  if (native.name.startsWith("set")) {
+    checkWritable(self.buffer);
     rest[0] = native.name.includes("Float") ? toFloat(rest[0], bits === 32, context) : toInteger(rest[0]);
+  }
   return native.call(self, offset, ...rest);
 };
 

@@ -2,7 +2,8 @@ import type { Clock } from "../../../core/clock.ts";
 import { I2cMaster, type I2cTiming, type Steps } from "../../../core/i2c-master.ts";
 import { MS } from "../../../core/time.ts";
 import { type I2cController, type I2cRequest, type I2cSettings, SocError, type SocHost } from "../../soc.ts";
-import { FUNCTION, type Gpio } from "../gpio.ts";
+import type { Gpio } from "../gpio.ts";
+import { FUNCTION } from "../pad.ts";
 import { CYCLE, SYSTEM_HZ } from "../peripheral.ts";
 import type { Rp2040Pins } from "./pins.ts";
 

@@ -4,7 +4,8 @@ import type { Costs } from "../../costs.ts";
 import type { PinFunction } from "../../mcu.ts";
 import { field } from "../../registers.ts";
 import { type PinModeName, type PwmRequest, SocError, type SocGpio, type SocHost } from "../../soc.ts";
-import { FUNCTION, type Gpio, PIN_COUNT, pinFunctionOf } from "../gpio.ts";
+import { type Gpio, PIN_COUNT, pinFunctionOf } from "../gpio.ts";
+import { FUNCTION } from "../pad.ts";
 import { ADC_PINS, type Rp2040, VBUS_PIN } from "../rp2040.ts";
 import { pwmPeriodFor, setPwmPeriod, startPwmChannel } from "./pwm.ts";
 

@@ -1,6 +1,7 @@
 import { STEADY } from "../../../core/waveform.ts";
 import { DEFAULT_SPI_SETTINGS, SocError, type SocHost, type SpiController, type SpiSettings } from "../../soc.ts";
-import { FUNCTION, type Gpio } from "../gpio.ts";
+import type { Gpio } from "../gpio.ts";
+import { FUNCTION } from "../pad.ts";
 import { CYCLE, SYSTEM_HZ } from "../peripheral.ts";
 import type { Rp2040Pins } from "./pins.ts";
 

@@ -3,7 +3,7 @@ import { MS, US } from "../../../core/time.ts";
 import { NEVER } from "../../../core/waveform.ts";
 import type { Costs } from "../../costs.ts";
 import { SocError, type SocHost, type SocUart, type UartSettings } from "../../soc.ts";
-import { FUNCTION } from "../gpio.ts";
+import { FUNCTION } from "../pad.ts";
 import { SYSTEM_HZ } from "../peripheral.ts";
 import type { Rp2040 } from "../rp2040.ts";
 import { CR, DR, FBRD_STEPS, FIFO_DEPTH, lineControlFor, type Pl011, UART, UART_BASES } from "../uart.ts";

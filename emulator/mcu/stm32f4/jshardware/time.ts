@@ -52,8 +52,9 @@ export class RealTimeClock implements SocTime {
 
   /** RCC_BDCR. A crystal is taken to run from the start. Without one, the port gives up on it. */
   readDomainControl(): number {
-    if (this.hasCrystal)
+    if (this.hasCrystal) {
       return BDCR.RTCEN | BDCR.LSEON | BDCR.LSERDY | (this.isOnCrystal ? BDCR.RTCSEL_LSE : BDCR.RTCSEL_LSI);
+    }
     const hasGivenUp = this.clock.now >= this.sysTick.timeOf(TICKS_UNTIL_CRYSTAL);
     return BDCR.RTCEN | BDCR.RTCSEL_LSI | (hasGivenUp ? 0 : BDCR.LSEON);
   }
