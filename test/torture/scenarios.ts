@@ -3,10 +3,12 @@ import assert from "node:assert";
 import { createPublicKey } from "node:crypto";
 import { SECOND } from "../../emulator/core/time.ts";
 import { CHUNK, UPDATE_COMMAND } from "../../firmware/update/format.ts";
-import { BOOT_FILE } from "../../tools/device/flash/layout.ts";
+import { installFiles } from "../../tools/device/flash/install.ts";
+import { programLayout } from "../../tools/device/flash/layout.ts";
 import { flashWithProgram } from "../../tools/device/flash/store.ts";
 import { FrameDecoder } from "../../tools/device/link/frames.ts";
 import { SharedLine } from "../../tools/device/link/line.ts";
+import { emulatedPort } from "../../tools/device/ports/emulated-port.ts";
 import { broadcastBody } from "../../tools/device/update/broadcast.ts";
 import { Installer } from "../../tools/device/update/install.ts";
 import { succeeded } from "../../tools/device/update/outcome.ts";
@@ -18,7 +20,6 @@ import { expectKept, type Scenario } from "./cuts.ts";
 import type { EmulatedModule, ModuleFactory } from "./rig.ts";
 
 export const ADDRESS = 7;
-const PIECE_BYTES = 1024;
 export const LATER_VERSIONS = ["1.2.0", "1.3.0", "1.4.0", "1.5.0", "1.6.0"];
 
 /** The flash of a module that has been given its address, and whatever `prepare` does. */
@@ -121,28 +122,19 @@ export async function oldLoaderScenario(factory: ModuleFactory): Promise<Scenari
   };
 }
 
-/** Collects the new code in RAM and then replaces the boot file, as most Espruino projects update themselves. */
-const NAIVE_UPDATER = `var received="";global.pinlightLoader={status:function(){},confirm:function(){},
-handle:function(command,payload){if(command===${UPDATE_COMMAND.write})received+=E.toString(payload);
-else setTimeout('require("Storage").write("${BOOT_FILE}",received);E.reboot()',20);return ""}};`;
-
-/** The control: the same cuts and the same checks must find this one bricked. */
+/** The control, whose update replaces the one boot file, over USB. The same cuts and checks must find it bricked. */
 export async function naiveScenario(factory: ModuleFactory): Promise<Scenario> {
-  const withUpdater = (version: string): string => NAIVE_UPDATER + factory.firmware(version);
-  const flash = flashWithProgram(factory.board.mcu, withUpdater("1.0.0"));
+  const { mcu } = factory.board;
   return {
     name: "naive updater",
     address: ADDRESS,
-    flash: await commissioned(factory, flash.bytes),
+    flash: await commissioned(factory, flashWithProgram(mcu, factory.firmware("1.0.0")).bytes),
     survivors: ["1.0.0", "1.1.0"],
     recovery: [],
     async perform({ client, simulation }) {
-      const code = Buffer.from(withUpdater("1.1.0"), "latin1");
-      for (let at = 0; at < code.length; at += PIECE_BYTES) {
-        await client.request(UPDATE_COMMAND.write, code.subarray(at, at + PIECE_BYTES));
-      }
-      await client.request(UPDATE_COMMAND.install);
-      simulation.run(SECOND);
+      simulation.mcu.usb.connect(true);
+      simulation.run(2 * SECOND);
+      await installFiles(emulatedPort(simulation, "console"), programLayout(factory.firmware("1.1.0"), mcu), { mcu });
       assert((await client.status()).version === "1.1.0", "the naive updater fails even with no cut");
     },
   };
