@@ -57,6 +57,7 @@ describe("a late interval", () => {
   it.each([
     ["keeps up", "setInterval(work, 20, 17);"],
     ["is held up now and then", "setInterval(function () {}, 10); setInterval(work, 1500, 400);"],
+    ["sets its own next time", "var id = setInterval(function () { changeInterval(id, 10); }, 10); work(400);"],
     ["asks for no rate", "setInterval(work, 0, 5);"],
     ["is slow", "setInterval(work, 4000, 5);"],
   ])("is not one that %s", async (_, code) => {

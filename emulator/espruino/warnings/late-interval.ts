@@ -28,6 +28,7 @@ export class IntervalMeter {
   private callbackTime = 0;
   private interpretedTime = 0;
   private isRunning = false;
+  private hasEndedARun = false;
   /** It stands even if the interval catches up later. */
   private lastingWarning: Warning | undefined;
 
@@ -58,6 +59,12 @@ export class IntervalMeter {
     this.callbackTime += runTime;
     this.interpretedTime += runTime - builtInTime;
     this.isRunning = false;
+    this.hasEndedARun = true;
+  }
+
+  /** An interval that clears or changes itself then has served as a timeout, which asks for no rate. */
+  get isInFirstRun(): boolean {
+    return this.isRunning && !this.hasEndedARun;
   }
 
   /** A backlog that is not yet lasting counts too, if it has taken up most of the interval's life. */

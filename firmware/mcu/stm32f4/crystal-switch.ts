@@ -30,5 +30,5 @@ export function guardCrystalSwitch(): void {
       if (!(peek32(RCC_BDCR) & BDCR_RTCSEL_LSI)) setTime(Math.ceil(before + CLOSE_MS / 1000));
     }
     changeInterval(timer, SAFE_SHARE * milliseconds);
-  }, CLOSE_MS);
+  }, 0);
 }

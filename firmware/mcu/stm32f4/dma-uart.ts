@@ -33,7 +33,6 @@ import {
   USART_SR,
   usartOnPin,
 } from "./uart.ts";
-import { limitSleep } from "./wake-ups.ts";
 
 const POSITIONS = 1 << 22;
 /** The Espruino Pico has fewer variable blocks than this. A ring of 16 KiB would take a quarter of them. */
@@ -111,7 +110,6 @@ export function openFieldUart(options: FieldUartOptions): FieldUart {
   }
 
   startClock();
-  limitSleep();
   setUpUsart(rx, direction, baud);
   poke32(header, [0, 0, dma, ringBytes - 1, (ringBytes * LEAST_BIT_TIMES_PER_BYTE * 1e6) / baud]);
   startStream(receiver, SxCR_CIRC, header + HEADER.bytes, ringBytes);

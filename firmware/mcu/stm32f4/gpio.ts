@@ -28,11 +28,16 @@ const portOf = (line: number): number => GPIOA + BYTES_PER_PORT * (line >> 4);
 /** AFRL has four bits for each of the first eight pins, and AFRH for the others. */
 const functionRegisterOf = (line: number): number => portOf(line) + AFRL + ((line & 8) >> 1);
 
-/** Hands a pin to a peripheral. */
-export function selectFunction(pin: number, alternateFunction: number): void {
+/** It leaves the pin's mode as it is. */
+export function setFunctionNumber(pin: number, alternateFunction: number): void {
   const line = lineOf(pin);
   const shift = 4 * (line & 7);
   setBits(functionRegisterOf(line), AF_MASK << shift, alternateFunction << shift);
+}
+
+/** Hands a pin to a peripheral. */
+export function selectFunction(pin: number, alternateFunction: number): void {
+  setFunctionNumber(pin, alternateFunction);
   pinMode(pin, "af_output");
 }
 

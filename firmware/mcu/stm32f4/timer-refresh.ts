@@ -1,6 +1,6 @@
 // GSCLK, BLANK and LATCH, from two of TIM2, TIM3 and TIM4 in lock step (13.3.15), and WDT.
 import type { RefreshPins, ScanRefresh } from "pinlight:mcu";
-import { selectFunction } from "./gpio.ts";
+import { selectFunction, setFunctionNumber } from "./gpio.ts";
 import { RCC_APB1RSTR, restartBlock, setBits, systemHertz } from "./rcc.ts";
 import {
   CR1_CEN,
@@ -69,6 +69,9 @@ export function pulseLatch(latchPin: number): void {
 
 /** While it runs, Espruino also stays out of deep sleep, which would stop the timers. */
 export function startScanSignal(pin: number): void {
+  // After `load()` the pin still has its timer's number, and that timer runs. Espruino would connect the pin, and then
+  // clear the number and write it again, which cuts a notch of a few cycles into the signal.
+  setFunctionNumber(pin, 0);
   analogWrite(pin, 0.5, { freq: WDT_HERTZ });
 }
 

@@ -14,6 +14,7 @@ import {
 } from "./dma.ts";
 import { functionOf, pullUp, selectFunction } from "./gpio.ts";
 import { enableClock, RCC_AHB1RSTR, RCC_APB1RSTR, RCC_APB2RSTR, restartBlock, systemHertz } from "./rcc.ts";
+import { limitSleep } from "./wake-ups.ts";
 
 const USART1 = 0x40011000;
 const USART2 = 0x40004400;
@@ -51,6 +52,7 @@ export function receiveStreamOf(rx: number): Stream {
 /** Leaves the USART receiving, and asking DMA to take its bytes. */
 export function setUpUsart(rx: number, direction: number | undefined, baud: number): void {
   const isUsart2 = rx === PIN_A3;
+  limitSleep();
   (isUsart2 ? Serial2 : Serial1).unsetup();
   // Two pins on one input would block each other.
   if (!isUsart2 && functionOf(PIN_B7) === AF_USART) pinMode(PIN_B7, "input", true);
