@@ -45,6 +45,8 @@ export interface McuFacts {
   readonly hasStandardFloats: boolean;
   /** True if it saves flash by working out sines and arc tangents from short series. */
   readonly hasRoughTrigonometry: boolean;
+  /** If it can sleep through a timer's time: a pin that takes no notice of writes. Software PWM there wakes it up. */
+  readonly wakeUpPin?: string;
   /** Espruino's name for each pin. A pin's number is its place in this list. */
   readonly pins: readonly string[];
   /** Pins that the board itself uses, and that a board file therefore cannot. */

@@ -70,6 +70,8 @@ const SHARED = {
   espruinoFonts: ["4x6", "Vector"],
   hasJit: true,
   hasStandardFloats: true,
+  // It is the main crystal's.
+  wakeUpPin: "H1",
   pins: PINS,
   // These three are not on the headers, but they can have nets.
   pinAliases: { LED: "B2", LED1: "B2", LED2: "B12", BTN: "C13", BTN1: "C13" },

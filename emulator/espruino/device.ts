@@ -138,6 +138,7 @@ export class Device {
         this.transcript.error(message);
         this.console.print(`ERROR: ${message}\n${advice}`);
       },
+      reportChance: (message) => this.transcript.error(message),
       wake: () => cpu.wake(),
       restart: () => this.reset(),
       hasUsbPower: () => this.usb.plugged,

@@ -92,9 +92,10 @@ export class IdleLoop {
   private wakeTime(): number {
     const { usb, input, console, soc } = this.device;
     if (input.length > 0 || this.hasUsbInput()) return 0;
-    const dueAt = Math.min(this.interpreter.timers.nextDue(), console.dueAt);
+    const { timers } = this.interpreter;
+    const dueAt = Math.min(timers.nextDue(), console.dueAt);
     this.checkSleep(dueAt);
-    return usb.connected ? Math.min(dueAt, soc.nextInputAt()) : soc.sleepEnd(dueAt);
+    return usb.connected ? Math.min(dueAt, soc.nextInputAt()) : soc.sleepEnd(dueAt, timers.count);
   }
 
   /** Whether or not it sleeps now, since on a desk the port is closed most of the time. */
@@ -102,7 +103,7 @@ export class IdleLoop {
     const { soc, circuit } = this.device;
     const latestAnswer = circuit.clock.now + USB_REQUEST_TIMEOUT;
     if (dueAt <= latestAnswer || soc.traits.servesUsbAsleep) return;
-    const end = soc.sleepEnd(dueAt);
+    const end = soc.sleepEnd(dueAt, this.interpreter.timers.count);
     if (end > latestAnswer && end !== NEVER) warnOfLongSleep(circuit.warnings);
   }
 
@@ -162,11 +163,14 @@ export class IdleLoop {
     callbacks.fire(realm.E, "kill");
     errorReporter.report();
     this.endProgram();
+    pins.timer.clear();
+    const timeWithPins = Math.round(soc.traits.restartShareWithPins * soc.costs.loop.restart);
+    if (timeWithPins > 0) cpu.spend(timeWithPins);
     pins.reset();
     soc.closePeripherals();
     if (resets) console.reset();
     cpu.resume();
-    cpu.spend(soc.costs.loop.restart);
+    cpu.spend(soc.costs.loop.restart - timeWithPins);
 
     this.interpreter = new Interpreter(this.device);
     if (file !== undefined) this.interpreter.realm.global.__FILE__ = file;

@@ -231,6 +231,8 @@ export interface SocTraits {
   readonly usbBufferBytes: number;
   /** False if a sleep that ends at a set time goes on through all that the USB host asks. */
   readonly servesUsbAsleep: boolean;
+  /** The share of the time of `reset()` and `load()` that passes before they let go of the pins. */
+  readonly restartShareWithPins: number;
   /** The pins that start with their mode fixed, as if by `pinMode`. */
   readonly pinsWithFixedMode: readonly number[];
   /** The length of `getSerial()`, in words of 32 bits. */
@@ -276,8 +278,8 @@ export interface Soc {
   skipsSavedCode(): boolean;
   /** jshIdle: called in each pass of the idle loop. */
   poll(): void;
-  /** jshSleep: when a sleep that begins now ends, if the next timer is due at `dueAt` and nothing wakes it. */
-  sleepEnd(dueAt: number): number;
+  /** jshSleep: when a sleep that begins now ends, if the first of so many timers is due at `dueAt` and nothing wakes it. */
+  sleepEnd(dueAt: number, timerCount: number): number;
   /** With a host on USB the loop never sleeps. This is when its `poll` could next find something. */
   nextInputAt(): number;
   /** jshReset: `reset()` and `load()` close every UART and bus. */
@@ -296,6 +298,8 @@ export interface SocHost {
   spendInInterrupt(duration: number): void;
   /** Prints an error that the firmware cannot catch. `advice` follows on lines of its own. */
   printError(message: string, advice: string): void;
+  /** Fails the run and lets it go on, where a board does one thing or another by chance. */
+  reportChance(message: string): void;
   /** Asks for a pass of the idle loop. */
   wake(): void;
   /** Resets the chip, in the middle of whatever runs. */

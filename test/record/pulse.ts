@@ -2,6 +2,7 @@ import { DEFAULT_MCU } from "../../boards/mcu/mcus.ts";
 import { MS, SECOND } from "../../emulator/core/time.ts";
 import { flashWithProgram } from "../../tools/device/flash/store.ts";
 import { portTo } from "../conformance/mcus.ts";
+import { isAboutTimerOrder } from "../conformance/outcome.ts";
 import { BareBoard, type BareBoardOptions } from "./bare-board.ts";
 import { startUpOf } from "./start-up.ts";
 
@@ -39,7 +40,9 @@ export function timePulses(
   const { edges, mcu } = board;
   board.watch([portTo(options.mcu ?? DEFAULT_MCU, PULSE_PIN)]);
   prepare?.(board);
-  board.runUntil(() => edges.length >= 2 * pulses || mcu.errors.length > 0);
-  if (mcu.errors.length > 0) throw new Error(`${id}: ${mcu.errors[0].message}`);
+  const firstError = () => mcu.errors.find((error) => !isAboutTimerOrder(error));
+  board.runUntil(() => edges.length >= 2 * pulses || firstError() !== undefined);
+  const error = firstError();
+  if (error) throw new Error(`${id}: ${error.message}`);
   return edges.slice(0, 2 * pulses).reduce((sum, { level, at }) => (level ? sum - at : sum + at), 0);
 }

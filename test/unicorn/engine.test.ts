@@ -7,6 +7,10 @@ import { MCUS } from "../../boards/mcu/mcus.ts";
 import { wireEeprom } from "../../emulator/board/wire.ts";
 import { MS, SECOND, US } from "../../emulator/core/time.ts";
 import { format8N1, UartTransmitter } from "../../emulator/core/uart.ts";
+import { Simulation } from "../../emulator/simulation.ts";
+import { loadBoard } from "../../tools/board/load.ts";
+import { flashWithProgram } from "../../tools/device/flash/store.ts";
+import { build } from "../../tools/transpiler/build.ts";
 import { realEngine, whyNoImage } from "../conformance/devices.ts";
 import { BareBoard } from "../record/bare-board.ts";
 import { lacks } from "../support/shared.ts";
@@ -100,6 +104,24 @@ describe.skipIf(lacks(`the Espruino WiFi's image (${reason})`, !reason))("on Uni
       cycles.push(Math.round((4 * (long - short)) / MS) / 4);
     }
     expect(cycles).toEqual([3, 4.25, 5]);
+  });
+
+  it("has no short pulse on GSCLK or WDT as load() starts the refresh again", async () => {
+    const board = await loadBoard("bench-espruino-wifi");
+    const source = `import { PINS } from "pinlight:board";
+      import { createPwmRefresh, startScanSignal } from "pinlight/drivers/pwm-refresh";
+      for (const pin of [PINS.DCLK, PINS.ENABLE, PINS.RSEL, PINS.BC_ENA, PINS.TS_ENA]) digitalWrite(pin, 0);
+      createPwmRefresh(PINS);
+      startScanSignal(PINS.WDT);
+      console.log("started");
+      setTimeout(() => load(), 1);`;
+    const { code } = await build({ entry: "main.ts", source, board });
+    for (const engine of [undefined, await realEngine(mcu)]) {
+      const simulation = new Simulation({ board, engine, flash: flashWithProgram(board.mcu, code), usb: false });
+      simulation.run(700 * MS);
+      expect(simulation.mcu.console.length).toBeGreaterThan(8);
+      expect([...simulation.mcu.errors, ...simulation.circuit.violations()]).toEqual([]);
+    }
   });
 
   it("starts a slave timer two clocks after its master, with no early edge, and ends a single pulse", async () => {

@@ -8,6 +8,7 @@ import type { MappedCode } from "../support/bundler/babel-setup.ts";
 import { parse, print } from "./babel.ts";
 import { chainMaps } from "./chain-maps.ts";
 import { makeCompatible } from "./compat/compat.ts";
+import { wakeUpsFor } from "./compat/wake-ups.ts";
 import type { Surroundings } from "./flow/analysis.ts";
 import { lower, lowerPolyfills } from "./lower/lower.ts";
 import { hideEval, minify, restoreEval } from "./minify.ts";
@@ -61,11 +62,12 @@ class WorkingText {
 function runPasses(text: WorkingText, surroundings: Surroundings): void {
   const file = parse(text.code);
   fillTransients(file, text.code);
+  const wakeUps = wakeUpsFor(file, surroundings);
   lower(file);
   const accessors = makeCompatible(file, surroundings);
   hideEval(file);
   const polyfills = polyfillsFor(file, lowerPolyfills);
-  text.advance(prependUnmapped(polyfills, print(file, "readable")));
+  text.advance(prependUnmapped(wakeUps + polyfills, print(file, "readable")));
 
   text.advance(minify(text.code, surroundings.dialect));
 

@@ -71,6 +71,10 @@ export class Timers {
     return [...this.meters.values()].flatMap((meter) => meter.warning(now) ?? []);
   }
 
+  get count(): number {
+    return this.list.length;
+  }
+
   nextDue(): number {
     let next = NEVER;
     for (const { dueAt } of this.list) next = Math.min(next, dueAt);
@@ -143,7 +147,8 @@ export class Timers {
 
   private stopMeter(timer: Timer): void {
     const { circuit } = this.parts;
-    const warning = this.meters.get(timer)?.warning(circuit.clock.now);
+    const meter = this.meters.get(timer);
+    const warning = meter?.isInFirstRun ? undefined : meter?.warning(circuit.clock.now);
     if (warning) circuit.warnings.keep(warning);
     this.meters.delete(timer);
   }

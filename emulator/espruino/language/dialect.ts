@@ -17,6 +17,8 @@ export interface Dialect extends Pick<McuFacts, "hasJit" | "hasStandardFloats" |
   readonly blocks: BlockLayout;
   /** False for release 2v29 itself, and true for a build from the source that came after it. */
   readonly hasChangesAfter2v29: boolean;
+  /** The number of `McuFacts.wakeUpPin`. */
+  readonly wakeUpPin: number | undefined;
 }
 
 const METHODS_AFTER_2V29 = /^(getUTC.*|setOffset)$/;
@@ -42,6 +44,7 @@ function createDialect(facts: McuFacts): Dialect {
     modules: new Set(facts.espruinoModules),
     blocks: new BlockLayout(facts.variableBlocks),
     hasChangesAfter2v29,
+    wakeUpPin: facts.wakeUpPin === undefined ? undefined : facts.pins.indexOf(facts.wakeUpPin),
     hasJit,
     hasStandardFloats,
     hasRoughTrigonometry,

@@ -3,6 +3,7 @@ import { MCUS } from "../../../boards/mcu/mcus.ts";
 import { LIBRARIES } from "../../../emulator/espruino/language/builtins.ts";
 import { dialectOf } from "../../../emulator/espruino/language/dialect.ts";
 import { STM32_NAMES } from "../../conformance/mcus.ts";
+import { isAboutTimerOrder } from "../../conformance/outcome.ts";
 import { inputsOf, readRecordings } from "../../conformance/recordings.ts";
 import { readVectors } from "../../conformance/vectors.ts";
 import { BareBoard } from "../../record/bare-board.ts";
@@ -52,12 +53,15 @@ describe.each(STM32_NAMES)("the %s", (mcu) => {
       .map((vector) => {
         const board = new BareBoard(Buffer.from(vector.source).toString("latin1"), { mcu, usb: false, corner: "best" });
         board.run(5e9);
-        return { ...vector, printed: board.mcu.console.join("\n"), stops: board.mcu.errors.length > 0 };
+        const { errors, console } = board.mcu;
+        return { ...vector, printed: console.join("\n"), errors, stops: errors.length > 0 };
       });
     const silent = outcomes.filter(({ stops, printed, espruino }) => !stops && printed !== espruino);
     expect(silent.map(({ id, printed, espruino }) => `${id}: ${printed}, not ${espruino}`)).toEqual([]);
     // Stopping everywhere would pass the check above.
     const portable = outcomes.filter(({ verdict }) => verdict === "same");
-    expect(portable.filter(({ stops }) => stops).length / portable.length).toBeLessThan(0.05);
+    expect(portable.filter(({ errors }) => !errors.every(isAboutTimerOrder)).length / portable.length).toBeLessThan(
+      0.05,
+    );
   });
 });

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { boot } from "../../../tools/testing/index.ts";
 
 test("a timeout that sets the next one takes no more memory as it goes, and can always be cleared", async () => {
@@ -24,4 +24,21 @@ test("a timeout that sets the next one takes no more memory as it goes, and can 
   const busyBefore = busyTime();
   expect(board.run("5s").console).toEqual(["again", "again", "true"]);
   expect(busyTime()).toBeLessThan(1.01 * busyBefore);
+});
+
+describe("on Espruino 2v29 with no USB", () => {
+  const TIMERS = "[500, 300, 400].forEach(function (ms) { setTimeout(function () { console.log(ms); }, ms); });";
+  const run = async (options) => (await boot({ board: "espruino-pico", usb: false, ...options })).run("2s");
+  const byChance = [{ message: expect.stringContaining("two timers can fire in either order") }];
+
+  test("timers keep their order once they are built, and fail the run if they are not", async () => {
+    const built = await run({ source: TIMERS });
+    expect([built.console, built.errors, built.warnings]).toEqual([["300", "400", "500"], [], []]);
+    expect((await run({ bundle: TIMERS })).errors).toMatchObject(byChance);
+  });
+
+  test("a program that waits for its pulses is left as it is", async () => {
+    const board = await run({ source: `digitalPulse(B3, 1, 5); digitalPulse(B3, 1, 0); ${TIMERS}` });
+    expect(board.errors).toMatchObject(byChance);
+  });
 });

@@ -38,6 +38,14 @@ const RESET_VALUES: Record<string, Record<number, number>> = {
 /** By the first three letters of a signal's name. */
 const PIN_FUNCTIONS: Record<string, PinFunction> = { TIM: "pwm", USA: "uart", I2C: "i2c", SPI: "spi" };
 
+function throughOpenDrain(waveform: Waveform): Waveform {
+  if (waveform instanceof Steady) return waveform.level === 0 ? waveform : STEADY[FLOATING];
+  return {
+    levelAt: (time) => (waveform.levelAt(time) === 0 ? 0 : FLOATING),
+    nextEdge: (after) => waveform.nextEdge(after),
+  };
+}
+
 export class Gpio extends Peripheral {
   /** By the pin's number. The package lacks some. */
   readonly pads: readonly (Pad | undefined)[];
@@ -131,10 +139,7 @@ export class Gpio extends Peripheral {
   private drive(pin: number): void {
     let waveform: Waveform = this.selected[pin]?.output ?? STEADY[FLOATING];
     if (this.modeOf(pin) === OUTPUT) waveform = STEADY[field(this.registers[ODR], pin, 1)];
-    if (field(this.registers[OTYPER], pin, 1)) {
-      this.refuse(!(waveform instanceof Steady), "open drain with a timer or a USART");
-      if (waveform === STEADY[1]) waveform = STEADY[FLOATING];
-    }
+    if (field(this.registers[OTYPER], pin, 1)) waveform = throughOpenDrain(waveform);
     this.pads[pin]?.driver.play(waveform);
   }
 }

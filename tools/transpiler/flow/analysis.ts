@@ -18,6 +18,8 @@ export interface Surroundings {
   readonly modules: ReadonlySet<string>;
   /** The globals and properties that they assign to. */
   readonly definedNames: ReadonlySet<string>;
+  /** Their text. */
+  readonly moduleCode: string;
   /** Where to put a module that the build has not found. */
   adviceForMissing(name: string): string;
 }

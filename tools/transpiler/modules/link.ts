@@ -77,6 +77,7 @@ export function surroundingsOf(modules: LinkedModules, { folders, dialect }: Mod
     dialect,
     modules: new Set(modules.keys()),
     definedNames: new Set([...modules.values()].flatMap(({ definedNames }) => definedNames)),
+    moduleCode: [...modules.values()].map(({ code }) => code).join("\n"),
     adviceForMissing: (name) => folders.adviceForMissing(name),
   };
 }

@@ -38,6 +38,7 @@ const TRAITS: SocTraits = {
   usbBufferBytes: 256,
   // Only the idle loop runs the USB stack, and its interrupt does not end such a sleep.
   servesUsbAsleep: false,
+  restartShareWithPins: 0,
   pinsWithFixedMode: [],
   serialNumberWords: 2,
   hasClockSettings: false,

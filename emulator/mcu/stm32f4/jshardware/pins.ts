@@ -93,6 +93,13 @@ export class Stm32f4Pins implements SocGpio {
     return this.modeOf(pin) === "output";
   }
 
+  /** True for a pin of the program's that is driven both high and low, by itself or by a peripheral. */
+  isProgramsOutput(name: string): boolean {
+    const { pins, reservedPins } = this.facts;
+    if (!pins.includes(name) || reservedPins.includes(name)) return false;
+    return ["output", "af_output"].includes(this.modeOf(this.numberOf(name)));
+  }
+
   play(pin: number, waveform: Waveform): void {
     this.gpio.pads[pin].playLatch(waveform);
   }

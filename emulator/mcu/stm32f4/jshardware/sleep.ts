@@ -1,6 +1,7 @@
 import type { Circuit } from "../../../core/circuit.ts";
 import { formatTime, MS, US } from "../../../core/time.ts";
 import { NEVER } from "../../../core/waveform.ts";
+import type { SocHost } from "../../soc.ts";
 import type { SysTick } from "./systick.ts";
 
 /** For less than this the port stays awake. */
@@ -10,12 +11,14 @@ const LONGEST_TIMED_SLEEP = 1.25;
 /** From setting the wake-up to going to sleep. */
 const TIME_TO_FALL_ASLEEP = 5 * US;
 const LEAST_LATENESS_TO_WARN_OF = 10 * MS;
+const ADVICE = "Keep it awake with setInterval(() => {}, 0.1).";
 
 /**
  * How the port sleeps with no USB: until any interrupt, for which it sets a wake-up on the utility timer.
  *
  * Release 2v29 has a fault here. After a sleep that another interrupt has cut short, it takes the time since that sleep
  * began off the next wake-up. If nothing is left, the wake-up comes before the sleep, which then lasts until SysTick.
+ * Which wake-up is lost depends on microseconds, so the order of two timers is a matter of chance.
  */
 export class Sleep {
   /** The last wake-up that was set, unless it has come. */
@@ -25,16 +28,18 @@ export class Sleep {
   constructor(
     private readonly circuit: Circuit,
     private readonly sysTick: SysTick,
+    private readonly host: SocHost,
   ) {}
 
-  /** When a sleep that begins now ends, if the next timer is due at `dueAt`. */
-  end(dueAt: number): number {
+  /** When a sleep that begins now ends, if the first of so many timers is due at `dueAt`. */
+  end(dueAt: number, timerCount: number): number {
     const { sysTick } = this;
     const { now } = this.circuit.clock;
     if (dueAt === NEVER || dueAt - now <= SHORTEST_SLEEP) return dueAt;
     const timedFrom = dueAt - LONGEST_TIMED_SLEEP * sysTick.period;
     if (timedFrom >= now) return sysTick.firstAfter(timedFrom);
 
+    if (timerCount > 1) this.host.reportChance(`${this.fault}, so two timers can fire in either order. ${ADVICE}`);
     const nextTick = sysTick.firstAfter(now);
     const wakeAt = dueAt - (this.wakeUp ? now - this.wakeUp.setAt : 0);
     if (wakeAt < now + TIME_TO_FALL_ASLEEP) {
@@ -58,11 +63,12 @@ export class Sleep {
     this.isAsleep = false;
   }
 
+  private get fault(): string {
+    const lateness = formatTime(Math.round(this.sysTick.period / MS) * MS);
+    return `With no USB, Espruino 2v29 sometimes misses its wake-up, and a timer is up to ${lateness} late`;
+  }
+
   private warnOfOversleeping(lateness: number): void {
-    if (lateness < LEAST_LATENESS_TO_WARN_OF) return;
-    const message =
-      `With no USB, Espruino 2v29 sometimes misses its wake-up, and a timer is up to ${formatTime(Math.round(this.sysTick.period / MS) * MS)} ` +
-      "late. Where that matters, keep it awake with setInterval(() => {}, 0.1).";
-    this.circuit.warnings.warn("late-timer", message);
+    if (lateness >= LEAST_LATENESS_TO_WARN_OF) this.circuit.warnings.warn("late-timer", `${this.fault}. ${ADVICE}`);
   }
 }

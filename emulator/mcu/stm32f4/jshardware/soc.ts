@@ -77,7 +77,7 @@ export class Stm32f4Soc implements Soc {
     const pins = new Stm32f4Pins(chip, host, facts);
     this.image = image;
     this.sysTick = new SysTick(facts.clockHertz);
-    this.sleep = new Sleep(circuit, this.sysTick);
+    this.sleep = new Sleep(circuit, this.sysTick, host);
     this.costs = costs;
     this.bus = chip;
     this.gpio = pins;
@@ -92,6 +92,7 @@ export class Stm32f4Soc implements Soc {
       // The port stops taking packets once the input buffer is three quarters full.
       usbBufferBytes: 768,
       servesUsbAsleep: true,
+      restartShareWithPins: 0.72,
       pinsWithFixedMode: [this.button],
       serialNumberWords: 3,
       timerTasks: 16,
@@ -175,12 +176,12 @@ export class Stm32f4Soc implements Soc {
     this.sleep.noteAwake();
   }
 
-  sleepEnd(dueAt: number): number {
+  sleepEnd(dueAt: number, timerCount: number): number {
     const { host, circuit } = this.options;
     // USB interrupts every millisecond, whether or not the port is open.
     if (host.hasUsbPower() || host.hasTimerTasks()) return dueAt;
     const sendsUntil = Math.max(...this.uarts.map((uart) => uart.sendsUntil));
-    return sendsUntil > circuit.clock.now ? Math.min(dueAt, sendsUntil) : this.sleep.end(dueAt);
+    return sendsUntil > circuit.clock.now ? Math.min(dueAt, sendsUntil) : this.sleep.end(dueAt, timerCount);
   }
 
   nextInputAt(): number {

@@ -15,6 +15,8 @@ export const DEFAULT_FORMAT = format8N1(9600);
 const BYTES_IN_USART = 2;
 /** The port leaves the type of output to chance here. These images make it an open drain. */
 const RX_SETTINGS = { ...SETTINGS.af_opendrain, pull: PULL.UP };
+/** That type is a whole byte from the stack, and its other bits land on the next pins of the port. */
+const PINS_ABOVE_RX = 7;
 
 export interface UartParts {
   readonly clock: Clock;
@@ -80,7 +82,10 @@ export class BufferedUart implements SocUart {
     const roles = pins.findRoles("uart", this.unit, { rx, tx });
     if (!roles) return;
     chip.rcc.enable(usart.place.gate);
-    for (const role of roles) pins.lend(role, role.signal === "rx" ? RX_SETTINGS : SETTINGS.af_output);
+    for (const role of roles) {
+      if (role.signal === "rx") this.checkPinsAbove(role.pin);
+      pins.lend(role, role.signal === "rx" ? RX_SETTINGS : SETTINGS.af_output);
+    }
     const { cr1, cr2 } = controlsFor(settings);
     usart.write(USART.CR2, cr2);
     usart.write(USART.BRR, baudRegisterFor(usart.busHertz, settings.baud));
@@ -121,6 +126,17 @@ export class BufferedUart implements SocUart {
 
   flush(): void {
     this.parts.host.spend(this.timeUntilLeft(BYTES_IN_USART));
+  }
+
+  private checkPinsAbove(rx: string): void {
+    const { pins, host } = this.parts;
+    const names = Array.from({ length: PINS_ABOVE_RX }, (_, step) => `${rx[0]}${Number(rx.slice(1)) + step + 1}`);
+    const outputs = names.filter((name) => pins.isProgramsOutput(name));
+    if (outputs.length === 0) return;
+    host.reportChance(
+      `As it sets up RX on ${rx}, Espruino 2v29 can turn ${outputs.join(", ")} into an open drain, which never goes high. ` +
+        `Set up Serial${this.unit + 1} before the outputs.`,
+    );
   }
 
   /** Until no more than so many bytes have yet to be sent whole. */

@@ -55,6 +55,21 @@ describe("pins", () => {
     expect(printed(code)).toEqual(["33", "32", "0"]);
   });
 
+  test("setting up RX fails the run if one of the next seven pins is an output", () => {
+    // On the images, OTYPER of port B has been 0x5280 and 0x7f80 after that.
+    expect(errorOf("B8.set();B14.set();B15.set();Serial1.setup(9600,{rx:B7})")).toContain("can turn B8, B14 into");
+    expect(errorOf("analogWrite(A6,0.5);Serial2.setup(9600,{rx:A3})")).toContain("can turn A6 into");
+    expect(errorOf("B5.set();B15.set();B9.read();Serial1.setup(9600,{rx:B7});B8.set()")).toBeUndefined();
+  });
+
+  test("load() lets go of them 6.5 ms after the last code, and the next code runs 2.5 ms later", () => {
+    const board = powerUp('A0.set();E.on("kill",function(){A0.reset()});setTimeout(load,50)');
+    const [rises, falls, releases] = [1, 0, FLOATING].map((level) => board.timesOf("A0", level));
+    board.run(200);
+    expect((releases.at(-1) - falls.at(-1)) / MS).toBeCloseTo(6.5, 0);
+    expect((rises.at(-1) - releases.at(-1)) / MS).toBeCloseTo(2.5, 0);
+  });
+
   test("a pin that cannot serve is named with those that can, and nothing is thrown", () => {
     const board = powerUp('SPI1.setup({sck:B13,mosi:A7});print("on")');
     expect(board.run(2000)).toEqual([
