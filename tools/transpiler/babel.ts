@@ -120,11 +120,21 @@ export function isValueUsed(path: NodePath): boolean {
   return true;
 }
 
+export const isArguments = (node: t.Node): boolean => t.isIdentifier(node, { name: "arguments" });
+
+/**
+ * Babel declares a new variable as one more parameter of a function with no name that is called at once. Espruino would
+ * count that among the function's `arguments`.
+ */
+export function mustKeepParameters({ node, key }: NodePath): boolean {
+  return t.isFunctionExpression(node) && !node.id && key === "callee" && someNode(node, isArguments);
+}
+
 /** Declares a variable in the function around `path`. Each call of the result gives a new node that names it. */
 export function temporary(path: NodePath): () => t.Identifier {
   const scope = path.scope.getFunctionParent() ?? path.scope.getProgramParent();
   const id = scope.generateUidIdentifier("t");
-  scope.push({ id });
+  scope.push({ id, unique: mustKeepParameters(scope.path) });
   return () => t.cloneNode(id);
 }
 

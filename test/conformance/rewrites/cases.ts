@@ -34,6 +34,13 @@ export const SINGLE_PROGRAMS: readonly NamedProgram[] = Object.entries({
   "a method that is added only where it is missing": `if (!Uint8Array.prototype.slice) Uint8Array.prototype.slice = () => "shim";
     Array.prototype.at = Array.prototype.at || (() => "shim");
     console.log(new Uint8Array([1, 2]).slice(1) instanceof Uint8Array, [1, 2].at(-1));`,
+  "the arguments of a function that is called at once, and needs a variable of the build's": `const box = { n: { m: 1 } };
+    const count = (...all) => box.n?.m + all.length;
+    console.log(count(), ((first, ...rest) => [].concat(box)[0].n?.m + rest.length)());
+    console.log((function () { return (box.n.m ??= 2) + [box][0].n?.m + arguments.length; })());
+    const bytes = new Uint8Array(2);
+    function store(...rest) { return (bytes[rest.length] = 300 + box.n.m) + rest.length; }
+    console.log(store());`,
   "Object as a value": `const list = (from, value) => from.keys(value).join();
     console.log(list(Object, { a: 1 }));`,
   "BYTES_PER_ELEMENT of anything": `class Pixel { static BYTES_PER_ELEMENT = 3; constructor() { console.log("made"); } }

@@ -3,7 +3,7 @@
 import { type NodePath, types as t, type Visitor } from "@babel/core";
 import { nameTable } from "../../../emulator/core/table.ts";
 import { GLOBALS } from "../../../emulator/espruino/language/builtins.ts";
-import { globalName, memberOf, propertyName, replace, someNode, visit } from "../babel.ts";
+import { globalName, isArguments, memberOf, propertyName, replace, someNode, visit } from "../babel.ts";
 import { removeKeeps } from "../keep.ts";
 import { restoreRequires } from "../modules/requires.ts";
 import { ASYNC_ITERATOR, ITERATOR } from "../polyfills/constants.ts";
@@ -12,7 +12,7 @@ import { runBabelTransforms } from "./babel-transforms.ts";
 import { lowerClasses } from "./classes.ts";
 import { FOLD_CONSTANTS } from "./fold-constants.ts";
 import { lowerGenerators, wrapTopLevelAwait } from "./generators.ts";
-import { lowerRestParameter, readParametersFromArguments } from "./parameters.ts";
+import { guardParameters, lowerRestParameter, readParametersFromArguments } from "./parameters.ts";
 
 const PROGRAM_TRANSFORMS = [
   "logical-assignment-operators",
@@ -117,6 +117,7 @@ const REFUSE_SUPER: Visitor = {
 
 function lowerSyntax(file: t.File, transforms: string[]): void {
   if (someNode(file, t.isRestElement)) visit(file, { Function: { exit: lowerRestParameter } });
+  if (someNode(file, isArguments)) visit(file, { FunctionExpression: guardParameters });
   runBabelTransforms(file, transforms, ASSUMPTIONS);
 }
 

@@ -1,6 +1,6 @@
 // Parameters that are read from `arguments`.
 import { type NodePath, types as t } from "@babel/core";
-import { callMethod, declare, dot } from "../babel.ts";
+import { callMethod, declare, dot, mustKeepParameters } from "../babel.ts";
 
 /** `...rest` becomes `[].slice.call(arguments, n)`, which is much faster than the loop that Babel would write. */
 export function lowerRestParameter(path: NodePath<t.Function>): void {
@@ -42,4 +42,9 @@ export function readParametersFromArguments(path: NodePath<t.Function>): void {
     return t.variableDeclarator(param, argument);
   });
   fn.body.body.unshift(t.variableDeclaration("var", declarators));
+}
+
+/** Babel's transforms add no parameter to a function with a name. The minifier takes the name away again. */
+export function guardParameters(path: NodePath<t.FunctionExpression>): void {
+  if (mustKeepParameters(path)) path.node.id = path.scope.generateUidIdentifier("call");
 }
