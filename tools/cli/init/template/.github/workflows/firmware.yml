@@ -29,7 +29,7 @@ jobs:
         with: { node-version: 22, cache: npm }
       - run: npm ci
       - run: >-
-          npx vitest run --shard=${{ matrix.shard }}/${{ strategy.job-total }} --coverage
+          npx vitest run --shard=${{ matrix.shard }}/${{ strategy.job-total }}
           --reporter=default --reporter=blob --outputFile.blob=out/shards/${{ matrix.shard }}.json
       - uses: actions/upload-artifact@v4
         if: always()
@@ -37,7 +37,7 @@ jobs:
           name: shard-${{ matrix.shard }}
           path: out/shards
 
-  # Merges the shards' results into one JUnit file, and one report of the firmware's coverage.
+  # Merges the shards' results into one JUnit file.
   report:
     needs: test
     if: ${{ !cancelled() }}
@@ -50,12 +50,8 @@ jobs:
       - uses: actions/download-artifact@v4
         with: { pattern: shard-*, path: out/shards, merge-multiple: true }
       - run: >-
-          npx vitest run --merge-reports=out/shards --coverage
+          npx vitest run --merge-reports=out/shards
           --reporter=default --reporter=junit --outputFile.junit=out/junit.xml
       - uses: actions/upload-artifact@v4
         if: always()
-        with:
-          name: report
-          path: |
-            out/junit.xml
-            out/coverage
+        with: { name: junit, path: out/junit.xml }
