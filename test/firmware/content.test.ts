@@ -65,6 +65,7 @@ const entry = program(
       69: () => sign.stop(),
       70: () => clearInterval(),
       71: (which) => mistakes[which[0]](),
+      72: () => { for (const end = getTime() + 1; getTime() < end; ); },
     },
     onIdle: () => sign.play(logo),
   });`,
@@ -111,6 +112,15 @@ describe("play", () => {
     board.run("1s");
     expect(latches).toHaveLength(stoppedAt);
     expect(latches.every(({ values }, n) => values[0] === 10 + 10 * (n % 3))).toBe(true);
+  });
+
+  test("goes on from where it was after a hold-up, and does not race", async () => {
+    const board = await start();
+    await board.command(64, [1]);
+    await board.run("500ms").command(72, [], "2s");
+    const latches = board.recordLatches();
+    board.run("380ms");
+    expect(latches.length).toSatisfy((count) => count === 3 || count === 4);
   });
 
   test("takes no more memory as the minutes pass", async () => {
@@ -165,12 +175,13 @@ describe("scroll", async () => {
       "#..#.#.........",
       "...............",
     ]);
+    expect(steps[0].values.filter((_, at) => at % 8 !== 7)).toEqual(new Array(56).fill(0));
     expect(new Set(steps.at(-1).values)).toEqual(new Set([0]));
     for (const gap of gaps(steps.slice(1).map(({ at }) => at / MS))) expect(Math.abs(gap - 20)).toBeLessThan(4);
     expect(ends(board)).toBe(1);
   });
 
-  test("shows the same é from the source, from UTF-8 and from Latin-1", async () => {
+  test("shows the same é from the source, from UTF-8 with or without a BOM, and from Latin-1", async () => {
     const { rows } = await scrolled(66);
     expect(rows.map((row) => row.slice(0, 4))).toEqual([
       "...#",
@@ -183,6 +194,7 @@ describe("scroll", async () => {
       "....",
     ]);
     expect((await scrolled(65, [0xc3, 0xa9])).rows).toEqual(rows);
+    expect((await scrolled(65, [0xef, 0xbb, 0xbf, 0xc3, 0xa9])).rows).toEqual(rows);
     expect((await scrolled(65, [0xe9])).rows).toEqual(rows);
   });
 
@@ -201,6 +213,16 @@ describe("scroll", async () => {
       "..................",
     ]);
     expect(Math.max(...steps[0].values)).toBe(0x40);
+  });
+
+  test("gives each LED of a pixel its part of the colour", async () => {
+    const entry = program('startModule().scroll("H", { color: 0x102030, loop: true });');
+    const layout = { width: 2, height: 8, colorOrder: "RGB" };
+    const rgb = await startModule({ entry, board: benchWith({ chips: 3, layout }) });
+    const latches = rgb.recordLatches();
+    rgb.run("1s");
+    const corners = latches.map(({ values }) => values.slice(0, 3).join());
+    expect(new Set(corners)).toEqual(new Set(["0,0,0", "16,32,48"]));
   });
 
   test.each(

@@ -184,6 +184,19 @@ describe("a stream of pictures", () => {
   });
 });
 
+test("a scan's spare buffer is not given out until the scan that may be reading it has ended", async () => {
+  const source = `
+    import { awaitSpareBuffer, openRowScanner, swapBuffers } from "./firmware/mcu/rp2040/pio-scanner.ts";
+    const { state } = openRowScanner({ lines: 64, bytesPerLine: 16, blankPeriods: 4, pins: {} as never });
+    const from = getTime();
+    swapBuffers(state);
+    awaitSpareBuffer(state);
+    print(1e6 * (getTime() - from));`;
+  const board = (await boot({ board: "bench", source })).run("500ms");
+  // A line takes 2052 periods of 128 ns.
+  expect(Number(board.console[0])).toBeGreaterThan(64 * 2052 * 0.128);
+});
+
 test("the reference mode gives the same report", async () => {
   const [fast, reference] = await Promise.all(
     [false, true].map(async (edgeByEdge) => {

@@ -28,6 +28,7 @@ const entry = program(`
       0x47: () => clearInterval(),
       0x48: () => { E.enableWatchdog(8, true); Serial1.setup(9600); },
       0x49: () => { setTimeout(() => { for (;;) hoard.push(new Uint8Array(2000)); }, 50); },
+      0x4a: function clearForever() { clearInterval(); setTimeout(clearForever, 0); },
       0x7f: () => "last",
     },
     status() {
@@ -141,7 +142,7 @@ describe("onIdle", () => {
     const { board, client } = await start();
     await client.request(0x46);
     feed(board, adalight(all(1)), 3000);
-    expect(board.errors).toMatchObject([{ message: expect.stringContaining("no logo"), line: 33 }]);
+    expect(board.errors).toMatchObject([{ message: expect.stringContaining("no logo"), line: 34 }]);
     expect(await client.status()).toMatchObject({ hookError: "onIdle: no logo", resets: 0 });
   });
 });
@@ -156,6 +157,16 @@ test("show and setBrightness give the light that a host's picture and setting gi
   expect(own.board.light()).toEqual(stock.light().map((light) => expect.closeTo(light, 6)));
   expect(Math.max(...grayOf(own.board))).toBeLessThan(200);
   expect((await own.client.readSettings()).brightness).toBe(3);
+});
+
+test.each([
+  [0x44, bytesFrom(0, 31), "this has 31"],
+  [0x44, bytesFrom(0, 33), "this has 33"],
+  [0x45, [0], "0 is not a whole number from 1 to 8"],
+  [0x45, [9], "9 is not a whole number from 1 to 8"],
+])("show and setBrightness refuse what is out of range: %#", async (code, payload, reason) => {
+  const { client } = await start();
+  await expect(client.request(code, payload)).rejects.toThrow(reason);
 });
 
 describe("the module stays reachable when the program", () => {
@@ -179,6 +190,8 @@ describe("the module stays reachable when the program", () => {
     await module.client.request(0x47);
     module.simulation.run(20 * SECOND);
     expect(await module.client.status()).toMatchObject({ doorOpen: 1, resets: 1, update: { state: "confirmed" } });
+    // Now it also takes the timer with which the loader would reboot.
+    await module.client.request(0x4a);
     expect((await module.push(factory.pack("3.0.0"))).result).toBe("updated");
   });
 });

@@ -29,6 +29,8 @@ describe("pictures", () => {
     ["a longer frame", [adalight([...A, ...WITH_HEADERS, ...bytesFrom(0, 5000)])], A, 1],
     ["a shorter frame", [adalight(A), tpm2([1, 2, 3])], padded([1, 2, 3]), 2],
     ["an empty TPM2 frame", [adalight(A), tpm2([])], padded([]), 2],
+    ["a command's header with a wrong check byte", [[0xf5, 0x4c, 1, 1, 1, 200, 0, 0, ...adalight(A)]], A, 1],
+    ["a command's header with a length of 1041", [[0xf5, 0x4c, 1, 1, 1, 0x11, 4, 0xf8, ...adalight(A)]], A, 1],
     ["a TPM2 command", [adalight(A), tpm2(WITH_HEADERS).with(1, 0xc0)], A, 1],
     [
       "a last pixel that reads Ada",

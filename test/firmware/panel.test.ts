@@ -82,6 +82,7 @@ describe("a stuck bus", () => {
     const board = await boot({ board: "bench" });
     const release = board.stick(net, 0);
     expect(await clientOf(board.run("3s")).status()).toMatchObject({ faults: ["i2c-stuck"], lit: true });
+    expect(() => board.command(6, [0x40, 1])).toThrow("the I2C bus is busy or stuck low");
     release();
     expect(await clientOf(board.run("2s")).status()).toMatchObject({ faults: [], panel: "XGA" });
     expect(board.console).toEqual([`Panel mode ${mode}`, "Panel mode XGA"]);

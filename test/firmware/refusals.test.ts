@@ -27,6 +27,7 @@ test.each([
   ["outside the EEPROM", READ_EEPROM, [255, 0], [255, 1]],
   ["outside the EEPROM", WRITE_EEPROM, [255, 7], [255, 7, 7]],
   ["bytes at once", WRITE_EEPROM, [64, 7], [64]],
+  ["bytes at once", WRITE_EEPROM, [64, ...new Array(32).fill(7)], [64, ...new Array(33).fill(7)]],
 ])("%s: case %#", async (reason, code, good, bad) => {
   await client.command(code, Uint8Array.from(good));
   const settings = await client.readSettings();

@@ -54,7 +54,7 @@ test("a cut before, inside or after each flash operation leaves the old or the n
 });
 
 test.each([4, 2048, 4092])(
-  "they survive compaction that moves their file by %i bytes, and can be saved again",
+  "they survive compaction that moves their file by %i bytes, and no later save erases the newest",
   async (shift) => {
     const source = hostStorage(new Flash(RP2040, await flashWith(OLD)));
     const moved = new Flash(RP2040);
@@ -62,8 +62,11 @@ test.each([4, 2048, 4092])(
     for (const file of source.files()) storeFile(moved, source.nameOf(file), source.contentsOf(file));
     const board = await startModule({ flash: moved.bytes });
     expect(await clientOf(board).readSettings()).toEqual(OLD);
+    let before = OLD.brightness;
     for (const brightness of [1, 2, 4, 5]) {
       await clientOf(board).writeSettings({ brightness });
+      expect(Buffer.from(board.flash).includes(Uint8Array.of(1, 7, before, 0x2c, 0x01, 250))).toBe(true);
+      before = brightness;
       expect(await clientOf(board.cutPower()).readSettings()).toEqual({ ...OLD, brightness });
     }
   },

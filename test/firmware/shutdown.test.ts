@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { clientOf, startModule } from "./module.ts";
+import { benchWith, clientOf, startModule } from "./module.ts";
 
 async function startWhite(options) {
   const board = await startModule(options);
@@ -53,6 +53,17 @@ test("a static chain has a signal of 2 kHz on WDT", async () => {
   const { edges } = board.trace("WDT");
   board.run("10ms");
   expect(Math.abs(edges.length - 40)).toBeLessThanOrEqual(2);
+});
+
+test("a static chain whose WDT has stopped goes dark, is reported and is started again", async () => {
+  const { board, client } = await startWhite({ board: benchWith({ watchdogNanofarads: 0 }), usb: true });
+  board.type("digitalWrite(D18, 0)").run("20ms");
+  expect(Math.max(...board.light())).toBe(0);
+  board.run("200ms");
+  expect(await client.status()).toMatchObject({ faults: ["watchdog"] });
+  board.run("1200ms");
+  expect(await client.status()).toMatchObject({ faults: [], trips: 1 });
+  expect(Math.min(...board.light())).toBeCloseTo(1);
 });
 
 test("the scan feeds the quickest watchdog, also while the brightness changes", async () => {

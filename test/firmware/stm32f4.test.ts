@@ -96,6 +96,12 @@ test("when the WiFi's clock moves to its crystal, timers stall, but not beside t
   expect(await longestGap(module.type(`var level = 0; ${ticker}`))).toBeLessThan(50 * MS);
 });
 
+test("a count of resets that an overflowing stack has overwritten starts again", async () => {
+  const board = await start({ board: benchPico, usb: true });
+  board.type("poke32(process.memory().stackEndAddress + 24, 77); E.reboot()").run("2s");
+  expect(board.status()).toMatchObject({ resets: 1, lastReset: "reboot" });
+});
+
 describe("the field port", () => {
   const boardOf = (options) => start({ board: benchPico, ...options });
 
@@ -179,7 +185,7 @@ const ON_PORT_B = {
 };
 const CONTROLS = { DCLK: "A4", RSEL: "A5", GSCLK: "A6", ENABLE: "A7", BLANK: "B9", LATCH: "B8", WDT: "A0", DOWN: "A1" };
 test.each([
-  [2_000_000, { TX: "A2", RX: "A3", DE: "A10", BC_ENA: "B6", TS_ENA: "B7" }],
+  [19_200, { TX: "A2", RX: "A3", DE: "A10", BC_ENA: "B6", TS_ENA: "B7" }],
   [1_500_000, { TX: "B6", RX: "A10", DE: "A8", BC_ENA: "A2", TS_ENA: "A3" }],
 ])("another wiring works on an RS-485 bus at %i baud", async (baud, pins) => {
   const file = { ...benchPico, eeprom: undefined, field: { baud }, pins: { ...ON_PORT_B, ...CONTROLS, ...pins } };

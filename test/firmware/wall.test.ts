@@ -42,12 +42,13 @@ it("each tile shows its part, and never half of one picture", async () => {
   expect(wall.modules.map(grayOf)).toEqual([[...ramp(32, 7)], [...ramp(32, 7)]]);
 });
 
+function piece(...body) {
+  const crc = Buffer.alloc(4);
+  crc.writeUInt32LE(crc32(Uint8Array.from(body)));
+  return [0xc9, 0xc0, 0, body.length + 4, ...body, ...crc, 0x36];
+}
+
 it("takes pieces as the manual describes them, and shows nothing before the lead is over", async () => {
-  function piece(...body) {
-    const crc = Buffer.alloc(4);
-    crc.writeUInt32LE(crc32(Uint8Array.from(body)));
-    return [0xc9, 0xc0, 0, body.length + 4, ...body, ...crc, 0x36];
-  }
   const board = (await boot({ board: "bench" })).run("700ms");
   const latches = board.recordLatches();
   const half = (picture, offset) => piece(0x21, 1, picture, offset, 0, ...ramp(16, offset));
@@ -59,6 +60,19 @@ it("takes pieces as the manual describes them, and shows nothing before the lead
   board.send([...frame, ...padding(400)]).run("100ms");
   expect(latches.map(({ values }) => values)).toEqual([[...ramp(32)]]);
   expect(Math.abs(latches[0].at - dueAt - 0.3 * MS)).toBeLessThan(0.4 * MS);
+});
+
+it("shows no picture that lacks a piece, drops a piece past its end, and latches when the line stops", async () => {
+  const board = (await boot({ board: "bench" })).run("700ms");
+  const latches = board.recordLatches();
+  const pieces = (...offsets) => offsets.flatMap((offset) => piece(0x21, 1, 1, offset, 0, ...ramp(8, offset)));
+  board.send([...pieces(0, 8, 24), ...piece(0x22, 255, 1, 0, 0)]).run("100ms");
+  expect(latches).toEqual([]);
+  board.send([...pieces(0, 8, 16, 24, 32), ...piece(0x22, 255, 1, 200, 0)]);
+  const stoppedAt = board.simulation.field.idleAt;
+  board.run("100ms");
+  expect(latches.map(({ values }) => values)).toEqual([[...ramp(32)]]);
+  expect((latches[0].at - stoppedAt) / MS).toSatisfy((wait) => wait > 10 && wait < 20);
 });
 
 it("four tiles at 1 Mbaud latch each picture within 1 ms, at over 28 a second", async () => {
@@ -119,7 +133,8 @@ it("takes AWA frames whose sums are right, and counts the bytes of a protocol th
   expect(awaFrame([0x41, 1, 2]).at(-1)).toBe(0xaa);
   expect(shown(awaFrame([0x41, 1, 2])).slice(0, 4)).toEqual([0x41, 1, 2, 0]);
   expect(shown(awaFrame(ramp(33)).with(9, 77))[0]).toBe(0x41);
-  expect(board.status()).toMatchObject({ framesReceived: 3, framesDamaged: 1, strayBytes: 0 });
+  for (const sum of [-3, -2, -1]) expect(shown(awaFrame(ramp(33)).with(sum, 77))[0]).toBe(0x41);
+  expect(board.status()).toMatchObject({ framesReceived: 3, framesDamaged: 4, strayBytes: 0 });
   expect(describeStrayBytes(board.status(), 115_200)).toBeUndefined();
 
   // Glediator's frames are a 1 and the pixels.

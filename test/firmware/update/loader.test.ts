@@ -11,6 +11,7 @@ const BEGIN = 0x11;
 const WRITE = 0x13;
 const INSTALL = 0x14;
 const KEEP = 0x15;
+const JOIN = 0x1a;
 const LISTEN = "pinlightLoader.listen();";
 const SMALL = `${LISTEN}pinlightLoader.confirm();`;
 
@@ -148,12 +149,21 @@ describe("firmware on trial", () => {
     const module = smallModule();
     await installOnly(module, small("1.1.0"));
     await expect(begin(module, small("1.2.0").manifest)).rejects.toThrow(/on trial/);
+    await expect(module.client.request(JOIN, new Uint8Array(8))).rejects.toThrow(/on trial/);
     await expect(module.client.request(WRITE, [0, 0, 0, 1]).then(() => module.client.request(INSTALL))).rejects.toThrow(
       /no update has begun/,
     );
     await module.client.request(KEEP, new Uint8Array(8));
     expect(await updateOf(module)).toMatchObject({ state: "trial", version: "1.1.0" });
     expect(await module.push(small("1.1.0"))).toMatchObject({ result: "updated", bytesSent: 0 });
+  });
+
+  test("does not start if it was damaged after the loader had checked it", async () => {
+    const module = smallModule();
+    await installOnly(module, small("1.1.0"));
+    damage(module, `${SMALL}"1.1.0"`);
+    module.simulation.run(SECOND);
+    expect(await updateOf(module)).toMatchObject({ version: "1.0.0", failure: { reason: "damaged" } });
   });
 
   test("is rolled back by a power cut, and another package waits for its end", async () => {
@@ -224,14 +234,18 @@ describe("firmware that was kept", () => {
 
 describe("a package", () => {
   test("is refused with its reason, and nothing is written", async () => {
-    const module = factory.powerUp(factory.flashed("1.10.0", { code: SMALL }));
+    const module = factory.powerUp(factory.flashed("1.10.1", { code: SMALL }));
     const flashed = module.simulation.flash.bytes.slice();
     const future = Buffer.from(small("2.0.0").manifest.subarray(0, 84)).fill(3, 4, 5);
     for (const [manifest, reason] of [
       [small("2.0.0", {}, otherKey).manifest, /another key/],
       [small("2.0.0", { board: "bench2" }).manifest, /another board \(bench2\)/],
       [small("2.0.0", { mcu: "stm32f411" }).manifest, /another MCU \(stm32f411\) than this one \(rp2040\)/],
-      [small("1.9.99").manifest, /1.9.99 is lower than the module's 1.10.0/],
+      [small("1.9.99").manifest, /1.9.99 is lower than the module's 1.10.1/],
+      [small("1.10.0").manifest, /1.10.0 is lower/],
+      [small("0.11.2").manifest, /0.11.2 is lower/],
+      [small("2.0.0", { code: " ".repeat(65280), newKey: createPublicKey(otherKey) }).manifest, /too large: 65536/],
+      [small("2.0.0", { code: "", newKey: createPublicKey(otherKey) }).manifest, /holds no code/],
       [small("2.0.0", { code: " ".repeat(65536) }).manifest, /too large: 65536 bytes/],
       [Buffer.concat([future, sign("sha256", future, factory.key)]), /format 3/],
       [small("2.0.0").manifest.subarray(0, -1), /signature is wrong/],
@@ -259,6 +273,14 @@ describe("a package", () => {
     const { manifest, body } = small("1.1.0");
     await begin(module, manifest);
     await expect(module.client.request(WRITE, [0, body.length - 1, 0, 1, 2])).rejects.toThrow(/outside/);
+  });
+
+  test("takes no piece that has another module's tag", async () => {
+    const module = smallModule();
+    await begin(module, small("1.1.0").manifest);
+    const before = module.simulation.flash.bytes.slice();
+    await module.client.request(WRITE, [1, 0, 0, 1, 2, 3, 4]);
+    expect(Buffer.compare(module.simulation.flash.bytes, before)).toBe(0);
   });
 
   test("may go back if it is signed as a rollback, and may replace the key", async () => {

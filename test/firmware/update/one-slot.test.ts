@@ -12,12 +12,13 @@ import { seededKey } from "../../support/seeded-key.ts";
 import { SEED, smallFirmware } from "../../tools/device/update/rig.ts";
 import { expectKept, listCuts, recoverFrom } from "../../torture/cuts.ts";
 import { busPort } from "../../torture/lines.ts";
-import { savingScenario } from "../../torture/one-slot-scenarios.ts";
+import { fillLogs, savingScenario } from "../../torture/one-slot-scenarios.ts";
 import { ModuleFactory } from "../../torture/rig.ts";
 import { ADDRESS, commissioned } from "../../torture/scenarios.ts";
 
 const STATE = 0x10;
 const BEGIN = 0x11;
+const WRITE = 0x13;
 const SMALL = "pinlightLoader.listen();pinlightLoader.confirm();";
 const newKey = seededKey(2);
 
@@ -85,6 +86,13 @@ describe.each([
     expect(await updateOf(module)).toMatchObject({ state: "fallback", version: "1.0.0", failure: null });
   });
 
+  test("what a broken-off transfer has written is erased for the next", async () => {
+    const module = factory.powerUp(smallFlash);
+    await module.client.request(BEGIN, [0, ...small("1.1.0").manifest], 3000);
+    await module.client.request(WRITE, [0, 0, 0, 0, 0, 0, 0]);
+    await expectKept(module, small("1.2.0"));
+  });
+
   test("the flashed firmware is unpacked whole when its packed copy is large", async () => {
     const random = seededRandom(SEED);
     const noise = Buffer.from(Uint8Array.from({ length: 18_000 }, () => random())).toString("base64");
@@ -121,6 +129,35 @@ describe.each([
         expect(await client.readSettings()).toMatchObject({ address: ADDRESS, idleSeconds: idleSeconds + 1 });
       }
     });
+
+    test("an entry with a wrong CRC gives way to the one before it", async () => {
+      const module = factory.powerUp(flash);
+      await module.client.writeSettings({ whiteBalance: [201, 202, 203] });
+      await module.client.writeSettings({ whiteBalance: [211, 212, 213] });
+      const memory = module.simulation.flash;
+      memory.store(Buffer.from(memory.bytes).lastIndexOf(Uint8Array.of(211, 212, 213)), Uint8Array.of(0));
+      module.powerCycle();
+      expect(await module.client.readSettings()).toMatchObject({ whiteBalance: [201, 202, 203] });
+    });
+
+    if (board.endsWith("wifi")) {
+      test("an update outlasts the erase of a log that shares its sector", async () => {
+        const module = factory.powerUp(flash);
+        await expectKept(module, factory.pack("1.1.0", { code: factory.firmware("1.1.0").padEnd(slotBytes) }));
+        const afterFirstErase = await fillLogs(factory, module.simulation.flash.bytes, 2);
+        expect(await updateOf(factory.powerUp(afterFirstErase.flash))).toMatchObject({ version: "1.1.0" });
+      });
+    }
+
+    if (board.endsWith("pico")) {
+      test("saves leave the end of the refuge log to the next update", async () => {
+        const log = Buffer.from(flash).lastIndexOf("PLG1");
+        const module = factory.powerUp(flash.slice().fill(0, log + 4, log + 24_576 - 8192));
+        await expect(module.client.writeSettings({ brightness: 1 })).rejects.toThrow(/until the next update/);
+        await expectKept(module, factory.pack("1.1.0"));
+        expect(await module.client.writeSettings({ brightness: 1 })).toMatchObject({ address: ADDRESS, brightness: 1 });
+      });
+    }
 
     test("a seeded sample of the torture bricks no module", async () => {
       const random = seededRandom(SEED);

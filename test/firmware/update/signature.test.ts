@@ -85,6 +85,14 @@ describe.each([
     expect(accepts(key.modulus, signature, message)).toBe(false);
   });
 
+  test("refuses a block with a wrong bit at either end of the digest, or of what names it", () => {
+    const tail = Buffer.concat([Buffer.from(DIGEST_INFO, "hex"), digestOf(message)]);
+    for (const wrong of [0, 18, 19, 50]) {
+      const changed = Buffer.from(tail.map((byte, at) => (at === wrong ? byte ^ 1 : byte)));
+      expect(accepts(key.modulus, signBlock(`0001..00${changed.toString("hex")}`), message)).toBe(false);
+    }
+  });
+
   test("refuses a good signature with the modulus added to it", () => {
     for (let i = 0; ; i++) {
       const { modulus, privateKey } = i < 50 ? key : makeKey(2048);
