@@ -1,9 +1,10 @@
 // Makes dist/: the exports as JavaScript that Node can load, and their declarations.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { Failure } from "../../../emulator/core/errors.ts";
 import { PACKAGE_ROOT } from "../../support/files/package-root.ts";
+import { writeOutput } from "../../support/files/write.ts";
 
 const DIST = join(PACKAGE_ROOT, "dist");
 const TYPES = join(DIST, "types");
@@ -29,10 +30,7 @@ export async function compileCode(): Promise<void> {
   const chunks = outputs.filter(({ path }) => path.includes("chunks/"));
   const entries = outputs.filter((output) => !chunks.includes(output));
   for (const output of [...chunks, ...entries]) {
-    const path = join(DIST, output.path);
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(`${path}.${process.pid}`, await output.text());
-    renameSync(`${path}.${process.pid}`, path);
+    writeOutput(join(DIST, output.path), "compiled code", await output.text());
   }
 }
 

@@ -38,7 +38,7 @@ export interface StoredFrame extends GraphicControl {
   readonly palette: Buffer;
   /** The bits of a palette index in the LZW data. */
   readonly codeSize: number;
-  readonly data: Buffer[];
+  readonly subBlocks: Buffer;
 }
 
 class BlockReader {
@@ -68,19 +68,29 @@ class BlockReader {
     return this.bytes(3 * colors);
   }
 
-  /** Each sub-block starts with its size, and a size of 0 ends them. */
-  subBlocks(): Buffer[] {
-    const blocks: Buffer[] = [];
-    for (let size = this.byte(); size > 0; size = this.byte()) blocks.push(this.bytes(size));
-    return blocks;
+  /** Each starts with its size, and a size of 0 ends them. They stay in one piece, since there may be millions. */
+  subBlocks(): Buffer {
+    let end = this.at;
+    while (this.file[end] > 0) end += 1 + this.file[end];
+    return this.bytes(end + 1 - this.at);
   }
+}
+
+/** What they hold, without their sizes. */
+export function joinSubBlocks(blocks: Buffer): Buffer {
+  const data = Buffer.allocUnsafe(blocks.length);
+  let length = 0;
+  for (let at = 0; blocks[at] > 0; at += 1 + blocks[at])
+    length += blocks.copy(data, length, at + 1, at + 1 + blocks[at]);
+  return data.subarray(0, length);
 }
 
 /** Undefined for any extension but a whole graphic control. */
 function readExtension(reader: BlockReader): GraphicControl | undefined {
   const label = reader.byte();
-  const [body] = reader.subBlocks();
-  if (label !== GRAPHIC_CONTROL || !body || body.length < CONTROL.bytes) return undefined;
+  const blocks = reader.subBlocks();
+  if (label !== GRAPHIC_CONTROL || blocks[0] < CONTROL.bytes) return undefined;
+  const body = blocks.subarray(1);
   const flags = body[CONTROL.flags];
   const delay = body.readUInt16LE(CONTROL.delay) * 10;
   return {
@@ -97,7 +107,7 @@ function readImage(reader: BlockReader, control: GraphicControl, globalPalette?:
   const palette = reader.palette(flags) ?? globalPalette;
   if (!palette) throw new Error("a frame has no palette");
   const codeSize = reader.byte();
-  const data = reader.subBlocks();
+  const subBlocks = reader.subBlocks();
   return {
     ...control,
     left: descriptor.readUInt16LE(IMAGE_DESCRIPTOR.left),
@@ -107,7 +117,7 @@ function readImage(reader: BlockReader, control: GraphicControl, globalPalette?:
     interlaced: (flags & INTERLACED) !== 0,
     palette,
     codeSize,
-    data,
+    subBlocks,
   };
 }
 

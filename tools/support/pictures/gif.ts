@@ -1,7 +1,7 @@
 // The pictures of a GIF file, as a browser shows them one after the other.
 // omggif and gifuct-js loop for ever on some damaged files and misplace some frames' settings, so no library is used.
 import type { Picture } from "../../../emulator/core/picture.ts";
-import { type StoredFrame, screenSize, storedFrames } from "./gif-blocks.ts";
+import { joinSubBlocks, type StoredFrame, screenSize, storedFrames } from "./gif-blocks.ts";
 import { decompress } from "./gif-lzw.ts";
 import { checkSize, MAX_ANIMATION_PIXELS, MAX_FRAMES, TooLarge } from "./limits.ts";
 
@@ -30,7 +30,7 @@ function rowStart(canvas: Picture, frame: StoredFrame, row: number): number {
 
 function draw(canvas: Picture, frame: StoredFrame): void {
   const { palette, transparent, width, height } = frame;
-  const indices = decompress(Buffer.concat(frame.data), frame.codeSize, width * height);
+  const indices = decompress(joinSubBlocks(frame.subBlocks), frame.codeSize, width * height);
   const columns = visibleColumns(canvas, frame);
   rowOrder(frame).forEach((row, storedRow) => {
     if (frame.top + row >= canvas.height) return;
