@@ -188,6 +188,9 @@ test("a scan's spare buffer is not given out until the scan that may be reading 
   const source = `
     import { awaitSpareBuffer, openRowScanner, swapBuffers } from "./firmware/mcu/rp2040/pio-scanner.ts";
     const { state } = openRowScanner({ lines: 64, bytesPerLine: 16, blankPeriods: 4, pins: {} as never });
+    // The first calls link the machine code.
+    swapBuffers(state);
+    awaitSpareBuffer(state);
     const from = getTime();
     swapBuffers(state);
     awaitSpareBuffer(state);

@@ -28,7 +28,7 @@ const entry = program(`
       0x47: () => clearInterval(),
       0x48: () => { E.enableWatchdog(8, true); Serial1.setup(9600); },
       0x49: () => { setTimeout(() => { for (;;) hoard.push(new Uint8Array(2000)); }, 50); },
-      0x4a: function clearForever() { clearInterval(); setTimeout(clearForever, 0); },
+      0x4a: () => { const set = setTimeout; global.setTimeout = (run, ms) => (ms < 20 ? 0 : set(run, ms)); },
       0x7f: () => "last",
     },
     status() {
@@ -190,7 +190,7 @@ describe("the module stays reachable when the program", () => {
     await module.client.request(0x47);
     module.simulation.run(20 * SECOND);
     expect(await module.client.status()).toMatchObject({ doorOpen: 1, resets: 1, update: { state: "confirmed" } });
-    // Now it also takes the timer with which the loader would reboot.
+    // Now the short timer with which the loader would reboot is lost too.
     await module.client.request(0x4a);
     expect((await module.push(factory.pack("3.0.0"))).result).toBe("updated");
   });

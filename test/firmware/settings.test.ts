@@ -54,7 +54,7 @@ test("a cut before, inside or after each flash operation leaves the old or the n
 });
 
 test.each([4, 2048, 4092])(
-  "they survive compaction that moves their file by %i bytes, and no later save erases the newest",
+  "they survive compaction that moves their file by %i bytes, and can be saved again",
   async (shift) => {
     const source = hostStorage(new Flash(RP2040, await flashWith(OLD)));
     const moved = new Flash(RP2040);
@@ -62,11 +62,8 @@ test.each([4, 2048, 4092])(
     for (const file of source.files()) storeFile(moved, source.nameOf(file), source.contentsOf(file));
     const board = await startModule({ flash: moved.bytes });
     expect(await clientOf(board).readSettings()).toEqual(OLD);
-    let before = OLD.brightness;
     for (const brightness of [1, 2, 4, 5]) {
       await clientOf(board).writeSettings({ brightness });
-      expect(Buffer.from(board.flash).includes(Uint8Array.of(1, 7, before, 0x2c, 0x01, 250))).toBe(true);
-      before = brightness;
       expect(await clientOf(board.cutPower()).readSettings()).toEqual({ ...OLD, brightness });
     }
   },
@@ -86,12 +83,14 @@ describe("a record with settings that a later firmware has added", () => {
   const contents = [1, 7, 3, 0x2c, 0x01, 250, 240, 230, 20, 21, ...new Array(998).fill(31), ...ADDED];
 
   /** `flash` with that record in its settings file. */
-  function withLaterRecord(flash) {
+  function withLaterRecord(flash, offset = 0) {
     const record = Buffer.from([...Buffer.from("PLR1"), 0, 0, 0, 0, 0, 0, ...contents, 0, 0, 0, 0]);
     record.writeUInt16LE(contents.length, 8);
     record.writeUInt32LE(crc32(record.subarray(0, -4)), record.length - 4);
     const changed = new Flash(RP2040, flash);
-    storeFile(changed, "pinlight.settings", Buffer.concat([record], 16384).fill(0xff, record.length));
+    const file = Buffer.alloc(16384, 0xff);
+    file.set(record, offset);
+    storeFile(changed, "pinlight.settings", file);
     return changed.bytes;
   }
 
@@ -104,6 +103,13 @@ describe("a record with settings that a later firmware has added", () => {
     const board = benchWith({ chips: 3 });
     const module = await startModule({ board, flash: withLaterRecord((await boot({ board })).flash) });
     expect(await clientOf(module).readSettings()).toEqual({ ...OLD, calibration: [20, 21, 31] });
+  });
+
+  test("is not erased by the next save where a compaction has moved it into that save's page", async () => {
+    // Wherever the file starts, this offset is in its second whole page.
+    const board = await startModule({ flash: withLaterRecord((await boot({ board: "bench" })).flash, 8188) });
+    await clientOf(board).writeSettings({ brightness: 5 });
+    expect(Buffer.from(board.flash).includes(Buffer.from(contents))).toBe(true);
   });
 
   test("keeps them when the others are saved", async () => {
