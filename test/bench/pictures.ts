@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { crc32, deflateSync } from "node:zlib";
+import { GIFEncoder } from "gifenc";
 import { PACKAGE_ROOT } from "../../tools/support/files/package-root.ts";
 import { MAX_FILE_BYTES } from "../../tools/support/pictures/limits.ts";
 
@@ -42,10 +43,13 @@ function jpeg(side: number, options: string): Buffer {
 
 /** A comment of the shortest possible sub-blocks fills the file. */
 function gif(side: number, frames: number): Buffer {
-  const args = ["-size", `${side}x${side}`, "xc:orange", "gif:-"];
-  const still = execFileSync("convert", args, { maxBuffer: MAX_FILE_BYTES });
-  const frameAt = still.indexOf("\x21\xf9", 0, "latin1");
-  const start = Buffer.concat([still.subarray(0, frameAt), ...Array(frames).fill(still.subarray(frameAt, -1))]);
+  const encoder = GIFEncoder({ auto: false });
+  const indices = new Uint8Array(side * side);
+  const palette = [[255, 128, 0]];
+  encoder.writeHeader();
+  for (let frame = 0; frame < frames; frame++)
+    encoder.writeFrame(indices, side, side, { palette, delay: 20, first: frame === 0 });
+  const start = encoder.bytesView();
   const comment = Buffer.alloc((MAX_FILE_BYTES - start.length - 4) & ~1, 1);
   return Buffer.concat([start, Buffer.from([0x21, 0xfe]), comment, Buffer.from([0, 0x3b])]);
 }
@@ -54,17 +58,20 @@ function gif(side: number, frames: number): Buffer {
 const PICTURES: Record<string, () => Buffer> = {
   "16-bit.png": () => png(false),
   "interlaced.png": () => png(true),
-  "444.jpg": () => jpeg(4990, "-sampling-factor 1x1"),
-  "420-progressive.jpg": () => jpeg(6220, "-sampling-factor 2x2 -interlace JPEG"),
-  "cmyk-progressive.jpg": () => jpeg(4400, "-colorspace CMYK -interlace JPEG"),
+  "444.jpg": () => jpeg(4570, "-sampling-factor 1x1"),
+  "420-progressive.jpg": () => jpeg(5700, "-sampling-factor 2x2 -interlace JPEG"),
+  "cmyk-progressive.jpg": () => jpeg(4030, "-colorspace CMYK -interlace JPEG"),
   "gray.jpg": () => jpeg(SIDE, "-colorspace Gray"),
   "largest-progressive.jpg": () => jpeg(SIDE, "-sampling-factor 1x1 -interlace JPEG"),
   "4-frames.gif": () => gif(SIDE, 4),
   "10000-frames.gif": () => gif(141, 10_000),
 };
 
-const start = (args: string[], cwd: string) =>
-  Bun.spawn([process.execPath, join(PACKAGE_ROOT, "tools/cli/main.ts"), ...args], { cwd, stderr: "pipe" });
+/** The firmware is then built anew before the picture is read, and that leaves memory in use. */
+const COLD = { ...process.env, PINLIGHT_CACHE: "off" };
+
+const start = (args: string[], cwd: string, env = process.env) =>
+  Bun.spawn([process.execPath, join(PACKAGE_ROOT, "tools/cli/main.ts"), ...args], { cwd, env, stderr: "pipe" });
 
 async function peakOf(child: ReturnType<typeof start>): Promise<number> {
   await child.exited;
@@ -81,7 +88,7 @@ async function peakOfSend(name: string, folder: string): Promise<number> {
 
 /** The picture is dropped on the page. */
 async function peakOfServe(name: string, folder: string): Promise<number> {
-  const server = start(["serve", "--board", "bench", "--json"], folder);
+  const server = start(["serve", "--board", "bench", "--json"], folder, COLD);
   try {
     const { value } = await server.stdout.getReader().read();
     const { web } = JSON.parse(new TextDecoder().decode(value).split("\n")[0]);
@@ -101,7 +108,7 @@ export async function run(): Promise<void> {
       execFileSync(process.execPath, [import.meta.filename, name], { cwd: folder });
       writeFileSync(join(folder, "main.ts"), `import picture from "./${name}";\nprint(picture);`);
       const peaks = {
-        run: await peakOf(start(["run", "--board", "bench", "--show", name], folder)),
+        run: await peakOf(start(["run", "--board", "bench", "--show", name], folder, COLD)),
         panel: await peakOf(start(["panel", name, "-o", "seen.png"], folder)),
         build: await peakOf(start(["build", "main.ts", "--board", "bench", "-o", "main.js"], folder)),
         send: await peakOfSend(name, folder),

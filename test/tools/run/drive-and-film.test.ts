@@ -63,7 +63,7 @@ describe("--gif", () => {
     const rgb = Uint8Array.from({ length: 96 }, (_, at) => 8 * Math.floor(at / 3));
     const files = { "in.png": encodePng({ width: 16, height: 2, rgb }) };
     const { cwd } = run("--board bench --show in.png@1s --for 2s --window 600ms.. --gif out.gif", files);
-    const frames = decodeAnimation(readFileSync(join(cwd, "out.gif")), "out.gif");
+    const frames = [...decodeAnimation(readFileSync(join(cwd, "out.gif")), "out.gif")];
     expect(frames.reduce((sum, frame) => sum + frame.milliseconds, 0)).toBe(1400);
     expect(frames[0]).toEqual({ picture: { width: 16, height: 2, rgb: new Uint8Array(96) }, milliseconds: 400 });
     expect(frames.at(-1).picture.rgb).toEqual(rgb);
@@ -82,7 +82,7 @@ describe("--gif", () => {
     const picture = fc.uint8Array({ minLength: 768, maxLength: 768 }).map((rgb) => ({ width: 32, height: 8, rgb }));
     fc.assert(
       fc.property(fc.array(picture, { minLength: 1, maxLength: 3 }), (pictures) => {
-        expect(decodeAnimation(encodeGif(pictures, 1), "").map((frame) => frame.picture)).toEqual(pictures);
+        expect([...decodeAnimation(encodeGif(pictures, 1), "")].map((frame) => frame.picture)).toEqual(pictures);
       }),
       { numRuns: 10 },
     );

@@ -22,7 +22,7 @@ it("run shows the whole wall, on two buses at once", async () => {
   const report = JSON.parse((await command(args)).stdout);
   expect(report).toMatchObject({ ok: true, width: 18, height: 16, modules: [{ x: 0 }, { x: 16, port: "other" }] });
   expect(report.skewSeconds).toBeLessThan(0.001);
-  expect([readPicture(png).rgb, readAnimation(gif).at(-1).picture.rgb]).toEqual([RGB, RGB]);
+  expect([readPicture(png).rgb, [...readAnimation(gif)].at(-1).picture.rgb]).toEqual([RGB, RGB]);
 });
 
 it("send reaches a served wall, and its page shows all of it", async () => {

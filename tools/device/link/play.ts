@@ -1,7 +1,7 @@
 // Sends a picture, an animation or a video to a screen, at the pace that it asks for.
 import { Failure } from "../../../emulator/core/errors.ts";
 import { boardPixels } from "../../board/pixels.ts";
-import type { AnimationFrame } from "../../support/pictures/read.ts";
+import type { AnimationFrame } from "../../support/pictures/animation.ts";
 import type { ModuleClient } from "./client.ts";
 import type { Screen } from "./screen.ts";
 import type { ModuleStatus } from "./status.ts";
@@ -27,8 +27,8 @@ export function moduleFrame({ picture, milliseconds }: AnimationFrame, { leds, p
 }
 
 /** An animation's frames, `loops` times over. A still picture comes once. */
-export function* loopFrames(animation: readonly AnimationFrame[], grid: Grid, loops = 1): Generator<ModuleFrame> {
-  const frames = animation.map((frame) => moduleFrame(frame, grid));
+export function* loopFrames(animation: Iterable<AnimationFrame>, grid: Grid, loops = 1): Generator<ModuleFrame> {
+  const frames = Array.from(animation, (frame) => moduleFrame(frame, grid));
   for (let loop = 0; loop < (frames.length === 1 ? 1 : loops); loop++) yield* frames;
 }
 

@@ -14,7 +14,7 @@ export class PicturePlayer {
     if (!grid) throw new InputError("This board has no LEDs to show a picture on.");
     const { decodeAnimation } = await import("../../support/pictures/read.ts");
     const { moduleFrame } = await import("../../device/link/play.ts");
-    const frames = decodeAnimation(file, name).map((frame) => moduleFrame(frame, grid));
+    const frames = Array.from(decodeAnimation(file, name), (frame) => moduleFrame(frame, grid));
     const show = (index: number, dueAt: number): void => {
       const { pixels, milliseconds } = frames[index % frames.length];
       this.screen.show(pixels);

@@ -1,9 +1,11 @@
 // The pictures of a GIF file, as a browser shows them one after the other.
 // omggif and gifuct-js loop for ever on some damaged files and misplace some frames' settings, so no library is used.
 import type { Picture } from "../../../emulator/core/picture.ts";
+import type { Animation, AnimationFrame } from "./animation.ts";
 import { joinSubBlocks, type StoredFrame, screenSize, storedFrames } from "./gif-blocks.ts";
 import { decompress } from "./gif-lzw.ts";
 import { checkSize, MAX_ANIMATION_PIXELS, MAX_FRAMES, TooLarge } from "./limits.ts";
+import { makeRoomFor } from "./make-room.ts";
 
 // The disposal methods that change the canvas.
 const RESTORE_BACKGROUND = 2;
@@ -75,7 +77,22 @@ function checkTotalPixels(frames: StoredFrame[], width: number, height: number):
   throw new TooLarge(`has ${size}, past the limit of ${limit}. Scale it down.`);
 }
 
-export function decodeGif(file: Buffer, firstOnly: boolean): { picture: Picture; milliseconds: number }[] {
+function* drawFrames(frames: StoredFrame[], width: number, height: number): Generator<AnimationFrame> {
+  const canvas: Picture = { width, height, rgb: new Uint8Array(width * height * 3) };
+  for (const frame of frames) {
+    makeRoomFor(width, height);
+    // The last frame needs no copy, which matters when it is very large.
+    const picture = frame === frames.at(-1) ? canvas : { width, height, rgb: canvas.rgb.slice() };
+    draw(picture, frame);
+    if (picture !== canvas && frame.disposal !== RESTORE_PREVIOUS) {
+      canvas.rgb.set(picture.rgb);
+      if (frame.disposal === RESTORE_BACKGROUND) erase(canvas, frame);
+    }
+    yield { picture, milliseconds: frame.milliseconds };
+  }
+}
+
+export function decodeGif(file: Buffer, firstOnly: boolean): Animation {
   const frames = readFrames(file, firstOnly);
   const [first] = frames;
   const screen = screenSize(file);
@@ -84,15 +101,5 @@ export function decodeGif(file: Buffer, firstOnly: boolean): { picture: Picture;
   const height = Math.max(screen.height, first.top + first.height);
   checkSize(width, height);
   checkTotalPixels(frames, width, height);
-  const canvas: Picture = { width, height, rgb: new Uint8Array(width * height * 3) };
-  return frames.map((frame, index) => {
-    // The last frame needs no copy, which matters when a few frames are very large.
-    const picture = index === frames.length - 1 ? canvas : { width, height, rgb: canvas.rgb.slice() };
-    draw(picture, frame);
-    if (picture !== canvas && frame.disposal !== RESTORE_PREVIOUS) {
-      canvas.rgb.set(picture.rgb);
-      if (frame.disposal === RESTORE_BACKGROUND) erase(canvas, frame);
-    }
-    return { picture, milliseconds: frame.milliseconds };
-  });
+  return { length: frames.length, [Symbol.iterator]: () => drawFrames(frames, width, height) };
 }

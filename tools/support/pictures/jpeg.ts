@@ -3,9 +3,10 @@ import { createRequire } from "node:module";
 import type { Picture } from "../../../emulator/core/picture.ts";
 import { decodeMeans } from "./jpeg-means.ts";
 import { BLOCK_SIDE, blockCount, type Frame, MARKER, readFrame, segmentsOf } from "./jpeg-segments.ts";
+import { makeRoomFor } from "./make-room.ts";
 
 /** As jpeg-js counts them. It takes about half as much again. */
-const MOST_DECODER_MEGABYTES = 500;
+const MOST_DECODER_MEGABYTES = 420;
 
 // An Exif segment is "Exif", two zeros, and a TIFF file whose first directory holds the tags.
 const EXIF_PREFIX_BYTES = 6;
@@ -75,6 +76,7 @@ export function decodeJpeg(file: Buffer): Picture {
   for (const { marker, body } of segmentsOf(file)) {
     if (marker === MARKER.APP1) orientation ??= exifOrientation(body);
   }
+  makeRoomFor(frame.width, frame.height);
   let stored: Picture;
   try {
     stored = decoderMegabytes(frame) <= MOST_DECODER_MEGABYTES ? decodeWhole(file) : decodeMeans(file, frame);
@@ -82,5 +84,6 @@ export function decodeJpeg(file: Buffer): Picture {
     // The decoder's own words mean nothing to a user.
     throw new Error("its pixel data is damaged or cut short");
   }
+  makeRoomFor(stored.width, stored.height);
   return upright(stored, orientation ?? 1);
 }

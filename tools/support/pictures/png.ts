@@ -1,6 +1,7 @@
 // pngjs writes PNG files. It does not read them, since it holds nine times the pixels of a large one in memory.
 import { createRequire } from "node:module";
 import type { Picture } from "../../../emulator/core/picture.ts";
+import { makeRoomFor } from "./make-room.ts";
 import { COLOR_TYPE, type PngFile, readPngFile } from "./png-chunks.ts";
 import { pngRows } from "./png-rows.ts";
 
@@ -78,6 +79,7 @@ function directReader({ transparency, depth, samples, gamma }: PngFile): PixelRe
 export function decodePng(file: Buffer): Picture {
   const png = readPngFile(file);
   const { width, height } = png;
+  makeRoomFor(width, height);
   const readPixel = png.colorType === COLOR_TYPE.indexed ? indexedReader(png) : directReader(png);
   const rgb = new Uint8Array(width * height * 3);
   const rgba = new Uint8Array(4);

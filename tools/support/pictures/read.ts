@@ -1,18 +1,13 @@
 import { InputError, messageOf } from "../../../emulator/core/errors.ts";
 import type { Picture } from "../../../emulator/core/picture.ts";
 import { readInput } from "../files/read.ts";
+import type { Animation, AnimationFrame } from "./animation.ts";
 import { decodeGif } from "./gif.ts";
 import { decodeJpeg } from "./jpeg.ts";
 import { MAX_FILE_BYTES, TooLarge } from "./limits.ts";
 import { decodePng } from "./png.ts";
 
-export interface AnimationFrame {
-  readonly picture: Picture;
-  /** How long the frame shows. 0 for a PNG or a JPEG. */
-  readonly milliseconds: number;
-}
-
-const still = (picture: Picture): AnimationFrame[] => [{ picture, milliseconds: 0 }];
+const still = (picture: Picture): Animation => [{ picture, milliseconds: 0 }];
 
 const FORMATS = [
   { name: "PNG", signature: "\x89PNG\r\n\x1a\n", decode: (file: Buffer) => still(decodePng(file)) },
@@ -20,7 +15,7 @@ const FORMATS = [
   { name: "GIF", signature: "GIF8", decode: decodeGif },
 ];
 
-function decode(bytes: Uint8Array, name: string, firstOnly: boolean): AnimationFrame[] {
+function decode(bytes: Uint8Array, name: string, firstOnly: boolean): Animation {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const startsWith = (text: string) => file.toString("latin1", 0, text.length) === text;
   const format = FORMATS.find(({ signature }) => startsWith(signature));
@@ -28,22 +23,34 @@ function decode(bytes: Uint8Array, name: string, firstOnly: boolean): AnimationF
     const fault = file.length === 0 ? "is empty" : "is not a PNG, JPEG or GIF file";
     throw new InputError(`The picture ${name} ${fault}. Save it as PNG, JPEG or GIF.`);
   }
-  try {
-    return format.decode(file, firstOnly);
-  } catch (error) {
+  const formatName = format.name;
+  function refuse(error: unknown): never {
     if (error instanceof TooLarge) throw new InputError(`The picture ${name} ${error.message}`);
-    const fault = `cannot be read as ${format.name}: ${messageOf(error)}`;
-    throw new InputError(`The picture ${name} ${fault}. Save it again.`);
+    throw new InputError(`The picture ${name} cannot be read as ${formatName}: ${messageOf(error)}. Save it again.`);
+  }
+  function* checked(frames: Animation): Generator<AnimationFrame> {
+    try {
+      yield* frames;
+    } catch (error) {
+      refuse(error);
+    }
+  }
+  try {
+    const frames = format.decode(file, firstOnly);
+    return { length: frames.length, [Symbol.iterator]: () => checked(frames) };
+  } catch (error) {
+    return refuse(error);
   }
 }
 
 /** The first frame of a PNG, JPEG or GIF file, with transparency over black. `name` is for errors. */
 export function decodePicture(bytes: Uint8Array, name: string): Picture {
-  return decode(bytes, name, true)[0].picture;
+  const [{ picture }] = decode(bytes, name, true);
+  return picture;
 }
 
 /** Every frame of a GIF as it shows, or the one picture of a PNG or a JPEG. */
-export function decodeAnimation(bytes: Uint8Array, name: string): AnimationFrame[] {
+export function decodeAnimation(bytes: Uint8Array, name: string): Animation {
   return decode(bytes, name, false);
 }
 
@@ -51,6 +58,6 @@ export function readPicture(path: string): Picture {
   return decodePicture(readInput(path, "picture", MAX_FILE_BYTES), path);
 }
 
-export function readAnimation(path: string): AnimationFrame[] {
+export function readAnimation(path: string): Animation {
   return decodeAnimation(readInput(path, "picture", MAX_FILE_BYTES), path);
 }

@@ -5,8 +5,8 @@ import { resolve } from "node:path";
 import { Failure, InputError } from "../../../emulator/core/errors.ts";
 import { readStart } from "../files/read.ts";
 import { printable } from "../printable.ts";
+import type { AnimationFrame } from "./animation.ts";
 import { type PictureSize, rawFrames } from "./raw-frames.ts";
-import type { AnimationFrame } from "./read.ts";
 
 /** How each container starts: MP4 and QuickTime, Matroska and WebM, AVI, Ogg, FLV, ASF, MPEG's two, and Y4M. */
 const CONTAINERS =

@@ -61,7 +61,7 @@ function readPicture({ file, colors }: AssetImport, { leds, panel, name: boardNa
       `The picture ${name} makes ${size}, past the limit of ${MAX_PICTURE_PIXELS / 1e6} megapixels.`,
     );
   }
-  const frames = animation.map(({ picture, milliseconds }) => ({
+  const frames = Array.from(animation, ({ picture, milliseconds }) => ({
     pixels: boardPixels(picture, grid, panel),
     milliseconds,
   }));

@@ -48,7 +48,7 @@ describe.skipIf(lacksShared("samples/images"))("public samples", () => {
   });
 
   test("Pillow's GIF with transparency and disposal", () => {
-    const frames = readAnimation(sharedPath("samples/images/transparent_dispose.gif"));
+    const frames = [...readAnimation(sharedPath("samples/images/transparent_dispose.gif"))];
     expect(frames.map(({ picture, milliseconds }) => [Buffer.from(picture.rgb).toString("hex"), milliseconds])).toEqual(
       [
         ["0000000000ff000000", 100],
@@ -98,11 +98,19 @@ test("a GIF frame can be undone, and a delay of nothing lasts 100 ms", () => {
     { indices: [2, 0], delay: 20, dispose: 3, ...clear },
     { indices: [0, 3], delay: 1230, dispose: 1, ...clear },
   ]);
-  expect(decodeAnimation(file, "x").map(({ picture, milliseconds }) => [...picture.rgb, milliseconds])).toEqual([
+  expect([...decodeAnimation(file, "x")].map(({ picture, milliseconds }) => [...picture.rgb, milliseconds])).toEqual([
     [255, 0, 0, 255, 0, 0, 100],
     [0, 255, 0, 255, 0, 0, 20],
     [255, 0, 0, 0, 0, 255, 1230],
   ]);
+});
+
+test("a GIF's frames are decoded one by one, and a damaged one is refused when it is reached", () => {
+  const file = gif(2, 1, [{ indices: [1, 1] }, { indices: [2, 3] }]);
+  const frames = decodeAnimation(file.fill(0xff, -4, -2), "x");
+  const [first] = frames;
+  expect([frames.length, ...first.picture.rgb]).toEqual([2, 255, 0, 0, 255, 0, 0]);
+  expect(() => [...frames]).toThrow("The picture x cannot be read as GIF");
 });
 
 test("a written PNG reads back, even with bytes after its end", () => {
