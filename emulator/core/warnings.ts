@@ -7,6 +7,7 @@ export type WarningKind =
   | "memory-full"
   | "memory-growing"
   | "erratum"
+  | "i2c-interrupted"
   | "usb-asleep"
   | "analog-floating"
   | "wdt-still"

@@ -144,6 +144,7 @@ describe("the EEPROM", () => {
     expect(blank.stop().edges.find(({ level }) => level === 0).at).toBeGreaterThan((50 + 155 + 3 * 82 + 50) * MS);
     board.command(6, [200, 1, 2, 3, 4, 5]);
     expect([...board.command(5, [200, 4])]).toEqual([1, 2, 3, 4, 5]);
+    expect(board.warnings.map(({ kind }) => kind)).not.toContain("i2c-interrupted");
     expect(board).toBeClean();
   });
 

@@ -2,6 +2,7 @@
 
 import { BusSimulation } from "../../emulator/bus-simulation.ts";
 import { seededRandom } from "../../emulator/core/random.ts";
+import { MS } from "../../emulator/core/time.ts";
 import type { Simulation } from "../../emulator/simulation.ts";
 import { encodeFrame, FrameDecoder } from "../../tools/device/link/frames.ts";
 import { busPort as portOnBus } from "../../tools/device/ports/bus-port.ts";
@@ -115,7 +116,15 @@ export function gatewayPort(port: Port, options: GatewayOptions, seed = 1): Port
 export interface SharedBusPort extends Port {
   /** How many bytes were garbled because a module or the host sent while another did. */
   readonly collisions: () => number;
+  /**
+   * Those among them in a module's first answer after a start. It answers a question that has waited for the start to
+   * end, which can take longer than the host waits. So that answer can meet the host's repeat.
+   */
+  readonly collisionsAtStarts: () => number;
 }
+
+/** From its first byte until the host has all of it. */
+const FIRST_ANSWER_TIME = 50 * MS;
 
 /** Running boards on the emulator's bus. They hear the host unless `misses` says otherwise. */
 export function busPort(
@@ -125,10 +134,28 @@ export function busPort(
 ): SharedBusPort {
   const simulation = new BusSimulation(boards);
   const [bus] = simulation.buses;
+  const port = portOnBus(simulation);
+  let firstAnswerAt = -Infinity;
+  let collisionsAtStarts = 0;
+  for (const board of boards) {
+    let lastStart = 0;
+    board.field.onData(() => {
+      const { reboots } = board.mcu.statistics();
+      if (reboots > lastStart) firstAnswerAt = board.now;
+      lastStart = reboots;
+    });
+  }
   return {
-    ...portOnBus(simulation),
+    ...port,
     name,
     collisions: () => bus.garbledBytes,
+    collisionsAtStarts: () => collisionsAtStarts,
+    async read(milliseconds) {
+      const before = bus.garbledBytes;
+      const bytes = await port.read(milliseconds);
+      if (simulation.now < firstAnswerAt + FIRST_ANSWER_TIME) collisionsAtStarts += bus.garbledBytes - before;
+      return bytes;
+    },
     write: async (bytes) => bus.send(bytes, { misses: (board) => misses(bytes, board) }),
   };
 }

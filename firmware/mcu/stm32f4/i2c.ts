@@ -1,5 +1,7 @@
 // Espruino's hardware I2C does not notice that nobody answers. It waits 0.9 s for each byte, which outlasts the watchdog.
+// It also waits so long, and throws, if an interrupt makes it miss the end of the address or of a read's last byte.
 import type { EepromOptions } from "../../drivers/eeprom-24c02.ts";
+import { pauseWakeUps } from "./wake-ups.ts";
 
 const PIN_B3 = 19;
 const PIN_B4 = 20;
@@ -34,14 +36,16 @@ function hardwareOn(sda: number): I2C {
 /** It asks whether the device is there before each write, and throws at once if not. */
 export function i2cOnPin(sda: number): EepromOptions["i2c"] {
   const i2c = hardwareOn(sda);
-  let settings: Parameters<I2C["setup"]>[0];
+  let settings: NonNullable<Parameters<I2C["setup"]>[0]>;
   return {
     setup(given) {
-      settings = given;
+      settings = given as typeof settings;
     },
     writeTo(target, ...data) {
       const address = typeof target === "number" ? target : target.address;
-      if (!isAnswering(sda, settings?.scl as PinLike, address)) throw new Error("No answer");
+      // It lasts for a read that follows, and the call to the device outlasts the one interrupt that is still to come.
+      pauseWakeUps();
+      if (!isAnswering(sda, settings.scl as PinLike, address)) throw new Error("No answer");
       i2c.setup(settings);
       i2c.writeTo(target, data);
     },

@@ -9,3 +9,10 @@ const WAKE_UPS_PER_SECOND = 500;
 export function limitSleep(): void {
   analogWrite(PIN_H1, 0.5, { freq: WAKE_UPS_PER_SECOND / 2, forceSoft: true });
 }
+
+/** Until the running callback has ended. */
+export function pauseWakeUps(): void {
+  digitalWrite(PIN_H1, 0);
+  // Through `global`, the build adds nothing to the call.
+  global.setTimeout(limitSleep, 0);
+}

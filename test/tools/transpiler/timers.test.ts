@@ -37,8 +37,11 @@ describe("on Espruino 2v29 with no USB", () => {
     expect((await run({ bundle: TIMERS })).errors).toMatchObject(byChance);
   });
 
-  test("a program that waits for its pulses is left as it is", async () => {
-    const board = await run({ source: `digitalPulse(B3, 1, 5); digitalPulse(B3, 1, 0); ${TIMERS}` });
-    expect(board.errors).toMatchObject(byChance);
+  test("the cure does not disturb a wait for pulses, or the hardware I2C", async () => {
+    const reads = "I2C1.setup({ sda: B9, scl: B8, bitrate: 400000 }); I2C1.readFrom(0x51, 1);";
+    for (const code of ["digitalPulse(B3, 1, 5); digitalPulse(B3, 1, 0);", reads]) {
+      const board = await boot({ board: "bench-espruino-pico", usb: false, source: code + TIMERS });
+      expect([board.run("1s").console, board.errors, board.warnings]).toEqual([["300", "400", "500"], [], []]);
+    }
   });
 });

@@ -159,6 +159,8 @@ class OrderRewriter {
   private mayReadUndefinedOfTemporary({ node, key }: NodePath<t.MemberExpression>): boolean {
     const { analysis } = this;
     if (analysis.surroundings.dialect.hasChangesAfter2v29 || key === "callee") return false;
+    // An array that has only just been made has no property of its own with a name.
+    if (t.isArrayExpression(node.object) && !node.computed) return false;
     if (propertyName(node) === "length" || !mayBeTemporary(node.object as ES.Node)) return false;
     return analysis.cannotRuleOut(node.object, Kind.OBJECT | Kind.ARRAY) && analysis.cannotRuleOut(node, Kind.OTHER);
   }

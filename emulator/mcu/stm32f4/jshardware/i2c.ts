@@ -1,4 +1,4 @@
-import type { Clock } from "../../../core/clock.ts";
+import type { Circuit } from "../../../core/circuit.ts";
 import { NotModelled } from "../../../core/errors.ts";
 import { I2cMaster, type I2cTiming, type Steps } from "../../../core/i2c-master.ts";
 import type { Driver, Net } from "../../../core/net.ts";
@@ -18,6 +18,8 @@ const HOLD_TIME = 300;
 const TIMEOUT_CYCLES = 2_000_000 * 39;
 /** It waits only this long for a START. */
 const START_TIMEOUT = 100 * US;
+/** It spoils reads at 400 kbit/s on the images, and none at 100. */
+const USB_INTERRUPT_TIME = 9 * US;
 
 const timeout = (reason: string): SocError => new SocError(`Timeout on I2C ${reason}`, "InternalError");
 const notResponding = (): SocError => new SocError("I2C device not responding");
@@ -51,7 +53,7 @@ export class Stm32f4I2c implements I2cController {
 
   constructor(
     readonly unit: number,
-    private readonly clock: Clock,
+    private readonly circuit: Circuit,
     private readonly chip: Stm32f4,
     private readonly pins: Stm32f4Pins,
     private readonly host: SocHost,
@@ -71,6 +73,7 @@ export class Stm32f4I2c implements I2cController {
 
   transfer(request: I2cRequest): void {
     if (request.reads && !request.stop) throw new NotModelled("An I2C read that ends with no STOP");
+    this.checkInterrupts(request);
     const errors: SocError[] = [];
     const master = this.start(request, errors);
     if (master) {
@@ -91,6 +94,21 @@ export class Stm32f4I2c implements I2cController {
     this.sda.play(STEADY[1]);
   }
 
+  /**
+   * The port polls for two events that do not last: its own look at SR2 clears the end of the address, and the STOP hides
+   * a read's last byte a bit later. An interrupt at the wrong moment makes it miss them.
+   */
+  private checkInterrupts({ reads }: I2cRequest): void {
+    const { timing, host, circuit } = this;
+    const isFastRead = reads && timing !== undefined && timing.low + timing.high < USB_INTERRUPT_TIME;
+    if (!host.hasTimerTasks() && !(isFastRead && host.hasUsbPower())) return;
+    const cause = host.hasTimerTasks() ? "software PWM or of a pulse" : "USB, at this bitrate,";
+    const message =
+      `On Espruino 2v29, an interrupt of ${cause} can make I2C${this.unit + 1} wait 0.9 s and throw. ` +
+      "That hits a few transfers in a thousand. Catch the error and try again, or use software I2C.";
+    circuit.warnings.warn("i2c-interrupted", message, circuit.clock.origin);
+  }
+
   /** Undefined if there was no START. */
   private start({ reads }: I2cRequest, errors: SocError[]): I2cMaster | undefined {
     const { timing, holder } = this;
@@ -108,9 +126,10 @@ export class Stm32f4I2c implements I2cController {
       return undefined;
     }
     const master = holder ?? new I2cMaster(driverOf(this.scl, scl), driverOf(this.sda, sda), timing);
-    const startedAt = this.clock.now;
+    const startedAt = this.circuit.clock.now;
     this.run(master.start());
-    if (this.clock.now - startedAt > START_TIMEOUT) throw new NotModelled("An I2C START that takes over 100 us");
+    if (this.circuit.clock.now - startedAt > START_TIMEOUT)
+      throw new NotModelled("An I2C START that takes over 100 us");
     return master;
   }
 
@@ -138,8 +157,8 @@ export class Stm32f4I2c implements I2cController {
   }
 
   private run<Result>(steps: Steps<Result>): Result {
-    const deadline = this.clock.now + this.timeoutTime;
-    for (let step = steps.next(); this.clock.now < deadline; step = steps.next()) {
+    const deadline = this.circuit.clock.now + this.timeoutTime;
+    for (let step = steps.next(); this.circuit.clock.now < deadline; step = steps.next()) {
       if (step.done) return step.value;
       this.host.spend(step.value);
     }

@@ -114,7 +114,7 @@ export class Stm32f4Soc implements Soc {
     const uartParts = { clock, chip, pins, host, costs, outputBufferBytes: image.outputBufferBytes };
     const serial1Pins = image.serial1DefaultsToConsolePins ? this.consolePins : undefined;
     this.uarts = chip.usarts.map((usart, at) => new BufferedUart(usart, uartParts, at === 0 ? serial1Pins : undefined));
-    this.i2cs = I2C_AND_SPI_UNITS.map((unit) => new Stm32f4I2c(unit, clock, chip, pins, host));
+    this.i2cs = I2C_AND_SPI_UNITS.map((unit) => new Stm32f4I2c(unit, circuit, chip, pins, host));
     this.spis = I2C_AND_SPI_UNITS.map((unit) => new Stm32f4Spi(unit, chip, pins, host));
     this.flash = flashRules(facts, host, chip.interrupts);
     this.time = new RealTimeClock(clock, this.sysTick, host, image.hasClockCrystal);

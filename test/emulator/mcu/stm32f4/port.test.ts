@@ -10,6 +10,7 @@ import { loadBoard } from "../../../../tools/board/load.ts";
 import { ESPRUINO_PICO, ESPRUINO_WIFI, errorOf, powerUp, printed } from "../../espruino/espruino-board.ts";
 
 const WIFI = { board: ESPRUINO_WIFI };
+const BENCH = await loadBoard("bench-espruino-wifi");
 const gapsOf = (times) => times.slice(1).map((time, index) => time - times[index]);
 const senderOn = ({ circuit }, net, baud) =>
   new UartTransmitter(circuit.clock, circuit.net(net).driver(), format8N1(baud));
@@ -322,6 +323,19 @@ describe("resets", () => {
     board.simulation.setPower(true);
     expect(board.run(250)).toEqual(["7 false", "15 true", "7 false"]);
   });
+});
+
+// On the WiFi's image, of 1200 reads, one or two threw with each setting that warns, and none with the other.
+test.each([
+  [100_000, "software PWM", ["i2c-interrupted"]],
+  [400_000, "USB", ["i2c-interrupted"]],
+  [100_000, "USB", []],
+])("an I2C read at %i bit/s beside %s has the warnings %j", (bitrate, rival, kinds) => {
+  const pwm = rival === "USB" ? "" : "analogWrite(B3,0.5,{freq:250,forceSoft:true});";
+  const code = `${pwm}I2C1.setup({sda:B9,scl:B8,bitrate:${bitrate}});I2C1.readFrom(0x51,1)`;
+  const board = powerUp(code, { board: BENCH, usb: rival === "USB" });
+  board.run(300);
+  expect([board.errors(), board.mcu.warnings().map(({ kind }) => kind)]).toEqual([[], kinds]);
 });
 
 describe("time", () => {
