@@ -58,9 +58,9 @@ function gif(side: number, frames: number): Buffer {
 const PICTURES: Record<string, () => Buffer> = {
   "16-bit.png": () => png(false),
   "interlaced.png": () => png(true),
-  "444.jpg": () => jpeg(4570, "-sampling-factor 1x1"),
-  "420-progressive.jpg": () => jpeg(5700, "-sampling-factor 2x2 -interlace JPEG"),
-  "cmyk-progressive.jpg": () => jpeg(4030, "-colorspace CMYK -interlace JPEG"),
+  "444.jpg": () => jpeg(4460, "-sampling-factor 1x1"),
+  "420-progressive.jpg": () => jpeg(5560, "-sampling-factor 2x2 -interlace JPEG"),
+  "cmyk-progressive.jpg": () => jpeg(3930, "-colorspace CMYK -interlace JPEG"),
   "gray.jpg": () => jpeg(SIDE, "-colorspace Gray"),
   "largest-progressive.jpg": () => jpeg(SIDE, "-sampling-factor 1x1 -interlace JPEG"),
   "4-frames.gif": () => gif(SIDE, 4),

@@ -6,7 +6,7 @@ import { BLOCK_SIDE, blockCount, type Frame, MARKER, readFrame, segmentsOf } fro
 import { makeRoomFor } from "./make-room.ts";
 
 /** As jpeg-js counts them. It takes about half as much again. */
-const MOST_DECODER_MEGABYTES = 420;
+const MOST_DECODER_MEGABYTES = 400;
 
 // An Exif segment is "Exif", two zeros, and a TIFF file whose first directory holds the tags.
 const EXIF_PREFIX_BYTES = 6;
@@ -66,7 +66,9 @@ function decodeWhole(file: Buffer): Picture {
   const { decode } = createRequire(import.meta.url)("jpeg-js") as typeof import("jpeg-js");
   // A little more than was reckoned, for blocks that only fill up the last row and column.
   const maxMemoryUsageInMB = 1.1 * MOST_DECODER_MEGABYTES;
-  const { width, height, data } = decode(file, { useTArray: true, formatAsRGBA: false, maxMemoryUsageInMB });
+  // It copies a file that is not given as a whole ArrayBuffer.
+  const source = file.length === file.buffer.byteLength ? (file.buffer as ArrayBuffer) : file;
+  const { width, height, data } = decode(source, { useTArray: true, formatAsRGBA: false, maxMemoryUsageInMB });
   return { width, height, rgb: data };
 }
 

@@ -33,7 +33,8 @@ export interface PngFile extends PngHeader {
   readonly transparency: Buffer | undefined;
   /** A sample is the light to this power. Undefined where the file does not say, or a colour profile overrides it. */
   readonly gamma: number | undefined;
-  readonly compressed: Buffer;
+  /** The data of all IDAT chunks, as a copy that is made at each call. */
+  joinCompressed(): Buffer;
 }
 
 function* chunksOf(file: Buffer): Generator<{ type: string; data: Buffer }> {
@@ -68,14 +69,20 @@ function readHeader(file: Buffer): PngHeader {
   return { width, height, depth, colorType, samples: kind.samples, isInterlaced: data[IHDR.interlace] !== 0 };
 }
 
-export function readPngFile(file: Buffer): PngFile {
-  const header = readHeader(file);
+function joinCompressed(file: Buffer): Buffer {
   const compressed = Buffer.allocUnsafe(file.length);
   let length = 0;
-  const others = new Map<string, Buffer>();
   for (const { type, data } of chunksOf(file)) {
     if (type === "IDAT") length += data.copy(compressed, length);
-    else if (["PLTE", "tRNS", "gAMA", "sRGB", "iCCP"].includes(type)) others.set(type, data);
+  }
+  return compressed.subarray(0, length);
+}
+
+export function readPngFile(file: Buffer): PngFile {
+  const header = readHeader(file);
+  const others = new Map<string, Buffer>();
+  for (const { type, data } of chunksOf(file)) {
+    if (["PLTE", "tRNS", "gAMA", "sRGB", "iCCP"].includes(type)) others.set(type, data);
   }
   const gammaChunk = others.has("sRGB") || others.has("iCCP") ? undefined : others.get("gAMA");
   const gamma = gammaChunk?.length === 4 ? gammaChunk.readUInt32BE() / GAMMA_UNIT : 0;
@@ -84,6 +91,6 @@ export function readPngFile(file: Buffer): PngFile {
     palette: others.get("PLTE"),
     transparency: others.get("tRNS"),
     gamma: gamma > 0 ? gamma : undefined,
-    compressed: compressed.subarray(0, length),
+    joinCompressed: () => joinCompressed(file),
   };
 }

@@ -1,5 +1,6 @@
 // The rows of a PNG file: inflated, and with their filters undone (ISO/IEC 15948, sections 8 and 9).
 import { constants, inflateSync } from "node:zlib";
+import { makeRoomFor } from "./make-room.ts";
 import type { PngFile } from "./png-chunks.ts";
 
 interface Pass {
@@ -52,7 +53,8 @@ function unfilter(filter: number, row: Uint8Array, above: Uint8Array, pixelBytes
 }
 
 /** Into one buffer of the size that the header promises, so that nothing is held twice and nothing can swell. */
-function inflate(compressed: Buffer, bytes: number): Buffer {
+function inflate(png: PngFile, bytes: number): Buffer {
+  const compressed = png.joinCompressed();
   const most = bytes + SPARE_BYTES;
   let data: Buffer;
   try {
@@ -74,7 +76,8 @@ export function* pngRows(png: PngFile): Generator<PngRow> {
   });
   // Each row starts with the number of its filter.
   const total = passes.reduce((sum, { rows, rowBytes }) => sum + rows * (1 + rowBytes), 0);
-  const data = inflate(png.compressed, total);
+  const data = inflate(png, total);
+  makeRoomFor(png.width, png.height);
   let at = 0;
   for (const { left, top, stepX, stepY, rows, rowBytes } of passes) {
     let above: Uint8Array = new Uint8Array(rowBytes);
