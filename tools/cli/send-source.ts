@@ -30,7 +30,7 @@ async function* scaledVideo(screen: Screen, video: Video, loops: number | undefi
   for await (const frame of videoFrames(video, size, loops)) yield moduleFrame(frame, screen);
 }
 
-/** Checks all that can be checked before a port is opened. */
+/** Checks the options and the file before a port is opened. A GIF's frames are decoded only once they can be scaled. */
 export function openSource(name: string, options: SourceOptions): FrameSource {
   const { loops, fps, size } = options;
   if (name === PIPE) {
