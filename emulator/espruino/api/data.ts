@@ -37,7 +37,7 @@ export function installData(parts: DataNeeds): void {
     const code = closure.body.slice(1, -1).replace(/^\s*(return\b\s*)?/, "");
     const text = code.trimEnd();
     if (closure.address !== undefined) {
-      flashData.noteText(text, closure.address + closure.body.length - 1 - code.length);
+      flashData.noteFunctionText(text, closure.address + closure.body.length - 1 - code.length);
     }
     return text;
   }

@@ -28,6 +28,7 @@ export function installNative(parts: NativeCallNeeds & AddressNeeds): void {
   let core: Core | undefined;
   const buffers = new FlatMemory(memory, parts.dialect, () => core?.forgetMemory(), soc.traits.variables);
   const flat = { buffers, strings: new FlatStrings(heap, buffers) };
+  heap.recogniseFlatStrings((text) => flat.strings.find(text) !== undefined);
   installAddresses(parts, flat);
   installNativeCall(parts, flat, () => {
     core ??= soc.createCore();

@@ -9,6 +9,8 @@ export interface FunctionText {
   readonly parameters: string[];
   readonly start: number;
   readonly end: number;
+  /** How many functions it lies inside. */
+  readonly depth: number;
   /** It starts with "compiled", which asks Espruino's own tools to make machine code of it. */
   readonly isMarkedCompiled?: boolean;
 }
@@ -86,6 +88,15 @@ function watchTry(node: ES.TryStatement): void {
   node.handler?.body.body.unshift(statement(hook("caught")));
 }
 
+function readsArguments(body: ES.Node): boolean {
+  let isRead = false;
+  walk(body, (inner) => {
+    isRead ||= inner.type === "Identifier" && inner.name === "arguments";
+    return !isFunctionNode(inner);
+  });
+  return isRead;
+}
+
 function frame(
   node: FunctionNode,
   depth: number,
@@ -97,7 +108,7 @@ function frame(
   const { stackBytes = frameBytes } = body;
   const parameters = node.params.flatMap((param) => (param.type === "Identifier" ? [param.name] : []));
   const { start, end } = spanOf(body);
-  const id = functions.push({ parameters, start, end }) - 1;
+  const id = functions.push({ parameters, start, end, depth }) - 1;
   const variables = new Set(parameters);
   walk(body, (inner) => {
     if (inner.type === "VariableDeclaration" && (inner.kind === "var" || body.body.includes(inner))) {
@@ -106,6 +117,8 @@ function frame(
     }
     return !isFunctionNode(inner) && !inner.type.endsWith("Expression");
   });
+  // A scope holds all its arguments. Only a function that reads them so is likely to have more than it names.
+  if (node.type !== "ArrowFunctionExpression" && readsArguments(body)) variables.add("arguments");
   // One call a variable, since a `let` that has not been reached throws.
   const listing = [outer, ...[...variables].map(identifier)].map((name) => statement(call(identifier(ADD), name)));
   const scope: ES.Expression = {

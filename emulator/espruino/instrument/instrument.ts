@@ -5,6 +5,7 @@ import type { Costs } from "../../mcu/costs.ts";
 import type { Debugging } from "../../mcu/debugging.ts";
 import type { Piece } from "../../mcu/observer.ts";
 import { countBelow } from "../../source/sorted.ts";
+import { isBuiltInClass } from "../language/builtins.ts";
 import { LanguageDifference } from "../language/difference.ts";
 import { parseScript } from "../language/parse.ts";
 import { applySemantics } from "../language/semantics.ts";
@@ -24,6 +25,8 @@ export interface Instrumented {
   readonly pieces: Piece[];
   /** What the ticks' group numbers stand for: the kinds of operation that each pays for. */
   readonly operationGroups: string[][];
+  /** Those that the text names. */
+  readonly builtInClasses: readonly string[];
   readonly functions: FunctionText[];
 }
 
@@ -61,7 +64,10 @@ export function instrument(text: string, program: Program, costs: Costs, debuggi
   const codeBefore = [0];
   const codeIn = (start: number, end: number): number =>
     codeBefore[countBelow(starts, end)] - codeBefore[countBelow(starts, start)];
+  const classes = new Set<string>();
   const onToken = ({ start, end }: { start: number; end: number }): void => {
+    const token = text.slice(start, end);
+    if (isBuiltInClass(token)) classes.add(token);
     codeBefore.push(codeBefore[starts.push(start) - 1] + end - start);
   };
   try {
@@ -75,7 +81,7 @@ export function instrument(text: string, program: Program, costs: Costs, debuggi
       /^\{\s*(["'])compiled\1/.test(text.slice(one.start, one.end)) ? { ...one, isMarkedCompiled: true } : one,
     );
     const code = debugging ? printForDebugger(tree as ES.Program, script) : generate(tree, { indent: "" });
-    return { code, lines, pieces, operationGroups, functions };
+    return { code, lines, pieces, operationGroups, functions, builtInClasses: [...classes] };
   } catch (error) {
     if (error instanceof LanguageDifference) throw new UnreadableCode(error, locate(error.offset ?? 0));
     if (error instanceof SyntaxError) throw new UnreadableCode(error, locate((error as { pos?: number }).pos ?? 0));

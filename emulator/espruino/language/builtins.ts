@@ -27,6 +27,9 @@ export function isReadOnlyGlobal(name: string): boolean {
   return GLOBALS.has(name) && /^[a-z]/.test(name) && !LOWER_CASE_OBJECTS.has(name);
 }
 
+/** By its spelling. That leaves out `E`, `process` and the devices, which have no prototype to make. */
+export const isBuiltInClass = (name: string): boolean => GLOBALS.has(name) && /^[A-Z][a-z]{2}.*\D$/.test(name);
+
 export function readOnlyAdvice(name: string): string {
   return `an assignment to the built-in ${name} throws. Declare it, or assign to global.${name}.`;
 }

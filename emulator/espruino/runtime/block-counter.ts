@@ -25,6 +25,7 @@ export class BlockCounter {
     private readonly global: FirmwareGlobal,
     private readonly flashData: FlashData,
     private readonly layout: BlockLayout,
+    private readonly isFlat: (text: string) => boolean,
   ) {}
 
   total(): number {
@@ -72,6 +73,15 @@ export class BlockCounter {
     }
   }
 
+  /** The firmware's own functions that have taken the place of built-ins, and so are not among the keys. */
+  addReplacedBuiltIns(owner: object): void {
+    const isReplaced = (name: string): boolean => {
+      const { value, enumerable } = Object.getOwnPropertyDescriptor(owner, name) ?? {};
+      return !enumerable && isFunction(value) && closureOf(value) !== undefined;
+    };
+    this.addProperties(owner, Object.getOwnPropertyNames(owner).filter(isReplaced));
+  }
+
   /** True the first time. */
   private visit(value: unknown): boolean {
     const seenBefore = this.seen.size;
@@ -82,8 +92,10 @@ export class BlockCounter {
   private addString(text: string): void {
     const mayBeShared = text.length >= SHORTEST_SHARED;
     if (mayBeShared && !this.visit(text)) return;
-    const isInFlash = mayBeShared && this.flashData.addressOfText(text) !== undefined;
-    this.blocks += isInFlash ? 1 : this.layout.stringBlocks(text.length);
+    const isInFlash = mayBeShared && this.flashData.takesNoMemory(text);
+    if (isInFlash) this.blocks++;
+    else if (this.isFlat(text)) this.blocks += this.layout.flatBlocks(text.length);
+    else this.blocks += this.layout.stringBlocks(text.length);
   }
 
   private addContents(object: object): void {
@@ -113,8 +125,8 @@ export class BlockCounter {
   private addRecord(record: object): void {
     this.blocks += RECORD_BLOCKS;
     for (const field of Object.values(record)) {
-      const isEmptyList = Array.isArray(field) && field.length === 0;
-      if (typeof field !== "number" && !isEmptyList) this.addValue(field);
+      const isEmpty = field === "" || (Array.isArray(field) && field.length === 0);
+      if (typeof field !== "number" && !isEmpty) this.addValue(field);
     }
   }
 
@@ -141,6 +153,8 @@ export class BlockCounter {
     // A name for each parameter, one for the code, and one for the scope.
     this.blocks += closure.parameters.length + 1 + codeBlocks;
     if (closure.scope) this.blocks++;
+    // A function that sees several scopes has an array of them to itself.
+    if (closure.depth > 1) this.blocks += 1 + closure.depth;
     this.addScope(closure.scope);
   }
 }

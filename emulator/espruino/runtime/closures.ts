@@ -14,6 +14,8 @@ export interface Closure {
   /** Of its body, if that is in flash. */
   readonly address: number | undefined;
   readonly scope: LiveScope | undefined;
+  /** How many scopes it sees, besides the global one. */
+  readonly depth: number;
 }
 
 /** How the body of every instrumented function begins. */

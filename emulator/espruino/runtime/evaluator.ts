@@ -29,8 +29,9 @@ export class Evaluator {
 
   /** Gets `text` ready to be the next script that runs. */
   private prepare(text: string, name: string): HostScript {
-    const { cpu, flashData } = this.parts;
+    const { cpu, flashData, heap } = this.parts;
     const script = this.scriptFor(text, name);
+    heap.noteClasses(script.builtInClasses);
     const prepareEval = (code: string): string => this.prepare(code, "eval").code;
     const HooksClass = cpu.observers.length > 0 ? ObservedHooks : Hooks;
     this.nextHooks = new HooksClass(this.parts, script, flashData.addressOfText(text), prepareEval);

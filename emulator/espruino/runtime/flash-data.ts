@@ -33,6 +33,7 @@ interface FilePlace {
 export class FlashData {
   /** Addresses, least recently read first. The host's strings have no identity, so one is known by its text. */
   private readonly strings = new Map<string, number>();
+  private readonly functionTexts = new Set<string>();
   private readonly buffers = new WeakMap<object, number>();
   private code: RunningCode[] = [];
   /** What was where the erased code had been. */
@@ -90,6 +91,17 @@ export class FlashData {
   /** Takes `text` to be in flash, at `address`. */
   noteText(text: string, address: number): void {
     this.strings.set(text, address);
+  }
+
+  /** The firmware has taken the code of a function, which is in flash at `address`. */
+  noteFunctionText(text: string, address: number): void {
+    this.noteText(text, address);
+    this.functionTexts.add(text);
+  }
+
+  /** A part that is cut from a function's code points into flash too. */
+  takesNoMemory(text: string): boolean {
+    return this.strings.has(text) || [...this.functionTexts].some((code) => code.includes(text));
   }
 
   /** An ArrayBuffer of the text's bytes, which is in flash if the text is. */

@@ -19,6 +19,8 @@ const LARGEST_BACKOFF = 16;
 const NEARLY_FULL = 0.9;
 /** A name and a value. */
 const BLOCKS_PER_ELEMENT = 2;
+/** Espruino makes a built-in class, with its prototype, when a program first uses it. */
+const BLOCKS_PER_CLASS = 8;
 
 /** In variable blocks. */
 export interface MemoryUse {
@@ -49,6 +51,8 @@ export class Heap {
   /** Stretches the time between checks. It doubles while use is steady. */
   private backoff = 1;
   private usedAtLastCheck = 0;
+  private readonly classesInUse = new Set<string>();
+  private isFlat: (text: string) => boolean = () => false;
 
   constructor(
     private readonly parts: HeapNeeds,
@@ -62,6 +66,16 @@ export class Heap {
 
   addRoot(value: unknown): void {
     this.roots.push(value);
+  }
+
+  /** A script that names these built-in classes is about to run. */
+  noteClasses(names: readonly string[]): void {
+    for (const name of names) this.classesInUse.add(name);
+  }
+
+  /** Says which strings are in one piece, and so take fewer blocks than a chain. */
+  recogniseFlatStrings(isFlat: (text: string) => boolean): void {
+    this.isFlat = isFlat;
   }
 
   /** A built-in made `value`. Unwinds the firmware if there was no room for it. */
@@ -109,14 +123,15 @@ export class Heap {
 
   /** The blocks in use, which may be more than there are. */
   measure(newValue?: unknown): number {
-    const { realm, stack, flashData } = this.parts;
+    const { realm, stack } = this.parts;
     const { use } = this;
-    const counter = new BlockCounter(realm.global, flashData, this.layout);
+    const counter = this.newCounter();
     counter.addProperties(realm.global, Object.keys(realm.global));
+    for (const owner of [realm.global, realm.E]) counter.addReplacedBuiltIns(owner);
     for (const { scope } of stack.frames) counter.addScope(scope);
     for (const root of this.roots) counter.addValue(root);
     counter.addValue(newValue);
-    const used = counter.total();
+    const used = counter.total() + BLOCKS_PER_CLASS * this.classesInUse.size;
     use.used = Math.min(used, this.totalBlocks);
     use.peak = Math.max(use.peak, use.used);
     if (used > NEARLY_FULL * this.totalBlocks) this.warnOfNearlyFull();
@@ -125,9 +140,13 @@ export class Heap {
 
   /** The blocks of one value and all that it holds. */
   sizeOf(value: unknown): number {
-    const counter = new BlockCounter(this.parts.realm.global, this.parts.flashData, this.layout);
+    const counter = this.newCounter();
     counter.addValue(value);
     return Math.max(1, counter.total());
+  }
+
+  private newCounter(): BlockCounter {
+    return new BlockCounter(this.parts.realm.global, this.parts.flashData, this.layout, this.isFlat);
   }
 
   private warnOfNearlyFull(): void {

@@ -194,8 +194,8 @@ export class Hooks implements RunningCode {
   }
 
   private closureFor(id: number, scope: LiveScope | undefined): Closure {
-    const { parameters, start, end } = this.script.functions[id];
+    const { parameters, start, end, depth } = this.script.functions[id];
     const address = this.address === undefined ? undefined : this.address + start;
-    return { parameters, body: this.script.text.slice(start, end), address, scope };
+    return { parameters, body: this.script.text.slice(start, end), address, scope, depth };
   }
 }
