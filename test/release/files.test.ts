@@ -38,9 +38,12 @@ test("a trace replays into the chip models with the frame that it holds", () => 
   expect(Buffer.from(frames.at(-1).values).toString("hex")).toBe(chips.map((chip) => chip.gray).join(""));
 });
 
-test("a trace with times is made again, edge for edge", () => {
-  const trace = join(scratchFolder(), "pulses.vcd");
-  const options = ["--corner", "best", "--board", "pico", "--for", "50ms", "--nets", "D2,D3,D4,D5,D6", "--vcd", trace];
-  expect(pinlight(["run", "traces/pulses.ts", ...options], { cwd }).status).toBe(0);
-  expect(pinlight(["trace", "diff", "traces/pulses.vcd", trace], { cwd })).toMatchObject({ status: 0 });
+test.each([
+  ["pulses", "50ms", "D2,D3,D4,D5,D6"],
+  ["native", "100ms", "D2,D3"],
+])("the trace %s, which has times, is made again edge for edge", (name, time, nets) => {
+  const trace = join(scratchFolder(), `${name}.vcd`);
+  const options = ["--corner", "best", "--board", "pico", "--for", time, "--nets", nets, "--vcd", trace];
+  expect(pinlight(["run", `traces/${name}.ts`, ...options], { cwd }).status).toBe(0);
+  expect(pinlight(["trace", "diff", `traces/${name}.vcd`, trace], { cwd })).toMatchObject({ status: 0 });
 });

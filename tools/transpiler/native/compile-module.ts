@@ -13,9 +13,7 @@ export async function compileNativeModule(
   const isOwn = isPinlightFirmware(file);
   async function compile(): Promise<NativeOutput | undefined> {
     const { compileNativeFunctions } = await import("./transform.ts");
-    // The loader and the module firmware must start soon, and need few of their native functions for that.
-    const lazy = isOwn;
-    return compileNativeFunctions(source, file, generated, lazy);
+    return compileNativeFunctions(source, file, generated, isOwn);
   }
   if (!isOwn) return compile();
   const cached = await cachedResult(["native", file, source, generated], async () => {

@@ -16,7 +16,7 @@ import { SourceModule } from "./check/source-module.ts";
 import { isCast, isNative, withoutCasts } from "./check/syntax.ts";
 import { analyseRanges } from "./ranges/analysis.ts";
 import type { NativeFunction } from "./tree.ts";
-import { lazyDeclaration, linkExpression } from "./wrapper.ts";
+import { lazyDeclaration, linkExpression, runtimeImports } from "./wrapper.ts";
 
 export const LINK_FILE: string = join(PACKAGE_ROOT, "tools/transpiler/native/runtime/link.ts");
 
@@ -30,14 +30,14 @@ export interface NativeOutput {
 
 /**
  * Undefined for a module that has no native function, or that does not parse. `generated` holds the
- * source of the modules that are not files, by the name that they are imported with. With `lazy`, each
- * function is loaded at its first call and not as the program starts, where it would take 5 to 30 ms.
+ * source of the modules that are not files, by the name that they are imported with. In pinlight's own firmware, a
+ * function declaration is loaded at its first call and not as the program starts, where it would take 5 to 30 ms.
  */
 export function compileNativeFunctions(
   source: string,
   file: string,
   generated: Readonly<Record<string, string>> = {},
-  lazy = false,
+  isOwnFirmware = false,
 ): NativeOutput | undefined {
   if (!/["']native["']/.test(source)) return undefined;
   const module = parseModule(file, source);
@@ -59,9 +59,9 @@ export function compileNativeFunctions(
     const checked = checkTopLevelFunction(module, node, ancestors);
     // A function that only native code calls needs no machine code or wrapper of its own.
     const isUsed = usedByJavaScript.has(checked.name);
-    const replacement = isUsed ? linkExpression(checked, link) : "undefined";
+    const replacement = (): string => (isUsed ? linkExpression(checked, link, isOwnFirmware) : "undefined");
     if (!t.isFunctionDeclaration(node)) {
-      text.overwrite(node.start ?? 0, node.end ?? 0, replacement);
+      text.overwrite(node.start ?? 0, node.end ?? 0, replacement());
       return;
     }
     // The first ancestor is the program. A second one is an `export` around the declaration.
@@ -69,7 +69,7 @@ export function compileNativeFunctions(
     const start = statement.start ?? 0;
     const end = statement.end ?? 0;
     const declaration =
-      lazy && isUsed ? lazyDeclaration(checked, replacement) : `const ${checked.name} = ${replacement};`;
+      isOwnFirmware && isUsed ? lazyDeclaration(checked, link) : `const ${checked.name} = ${replacement()};`;
     text.overwrite(start, end, declaration + exportClause(statement, checked.name));
     // A function declaration can be called from above its line, so the constant moves to the top.
     if (start > top) {
@@ -79,7 +79,7 @@ export function compileNativeFunctions(
   });
   if (!text.hasChanged()) return undefined;
 
-  text.appendLeft(top, `import { link as ${link} } from ${JSON.stringify(LINK_FILE)};`);
+  text.appendLeft(top, `import { ${runtimeImports(link)} } from ${JSON.stringify(LINK_FILE)};`);
   const map = text.generateMap({ source: file, hires: "boundary", includeContent: true });
   const files = [...module.loaded.keys()].filter((each) => each !== file && !(each in generated));
   return { code: text.toString(), map: map.toString(), files };

@@ -16,12 +16,17 @@ import { INT32, within } from "./ranges/interval.ts";
 import { ARGUMENTS_PER_CALL, MOST_TRIES, RESULT_MASK } from "./runtime/protocol.ts";
 import { bytesPerElement, inputsOf, type NativeFunction } from "./tree.ts";
 
-/** `link` is the local name of that import. Every other name made here starts with it too. */
-export function linkExpression(source: NativeFunction, link: string): string {
+/** What to import from runtime/link.ts. `link` is the local name of that function, and every other name made here starts with it. */
+export const runtimeImports = (link: string): string =>
+  `link as ${link}, lazily as ${link}Lazily, textOf as ${link}TextOf`;
+
+/** With `staysInFlash`, the code's text is not copied to memory on its way. Release 0.1.0 copied it, at another speed. */
+export function linkExpression(source: NativeFunction, link: string, staysInFlash: boolean): string {
   const { bytes, entryCalls, statusOffset, files } = compile(source);
   const messagePrefix = JSON.stringify(`${source.name}: `);
+  const base64 = Buffer.from(bytes).toString("base64");
   const args = [
-    JSON.stringify(Buffer.from(bytes).toString("base64")),
+    staysInFlash ? `/*#__PURE__*/ ${link}TextOf(function () { throw "${base64}"; }, ${base64.length})` : `"${base64}"`,
     entryCalls,
     statusOffset,
     JSON.stringify(files.map((file) => basename(file))),
@@ -32,10 +37,12 @@ export function linkExpression(source: NativeFunction, link: string): string {
   return `/*#__PURE__*/ ${link}(${args.join(", ")})`;
 }
 
-/** Declares a stand-in that replaces itself by `linked` when it is first used. */
-export function lazyDeclaration({ name, bound }: NativeFunction, linked: string): string {
+/** Declares a stand-in that replaces itself by the linked function when it is first used. */
+export function lazyDeclaration(source: NativeFunction, link: string): string {
+  const { name, bound } = source;
+  const linked = linkExpression(source, link, true);
   const target = bound ? `${name}.bind` : name;
-  const standIn = `function () { ${name} = ${linked}; return ${target}.apply(0, arguments); }`;
+  const standIn = `/*#__PURE__*/ ${link}Lazily(function () { ${name} = ${linked}; return ${target}; })`;
   return `let ${name} = ${bound ? `{ bind: ${standIn} }` : standIn};`;
 }
 

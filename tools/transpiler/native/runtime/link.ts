@@ -24,6 +24,8 @@ declare function peek32(address: number): number;
 const MIN_FLAT_BYTES = 20;
 /** Fault.NotFlat: an array cannot be used where it is. The enum itself would join the bundle. */
 const NOT_FLAT = 1;
+/** Of `throw"`. */
+const THROW_LENGTH = 6;
 
 /**
  * Makes the call again, with a flat copy of each buffer that needs one. Views of one buffer share
@@ -72,17 +74,38 @@ function callWithCopies(entries: EntryPoint[], given: WrapperArgument[], alsoFro
   return result;
 }
 
-/** Returns the wrapper that `wrap` makes from E.getAddressOf, `onZero` and the entry points. */
+/**
+ * The text that `holder` would throw, where it lies in flash. To evaluate a string, Espruino copies it into a chain of blocks.
+ * For machine code that takes twice as much memory as the code itself, and breaks up the room that the code needs.
+ */
+export function textOf(holder: () => never, length: number): string {
+  return (holder as unknown as Record<string, string>)["\xffcod"].substr(THROW_LENGTH, length);
+}
+
+/**
+ * Stands in for the function that `load` gives. If the stand-in loaded it by itself, the function would share its scope,
+ * and so keep the arrays of the first call in memory for good.
+ */
+export function lazily(load: () => EntryPoint): EntryPoint {
+  return function () {
+    // biome-ignore lint/complexity/noArguments: a rest parameter would be copied by slower code.
+    return load().apply(0, arguments as unknown as unknown[]);
+  };
+}
+
+/**
+ * Returns the wrapper that `wrap` makes from E.getAddressOf, `onZero` and the entry points. Users' golden traces hold the
+ * time that this takes, so its statements must stay as they are.
+ */
 export function link<Wrapper>(
-  code: string,
+  base64: string,
   calls: number,
   statusOffset: number,
   files: string[],
   fail: (message: string) => never,
   wrap: (...parts: unknown[]) => Wrapper,
 ): Wrapper {
-  // It comes in base 64. A variable of its own would keep that text in memory, where it takes more than the code.
-  code = atob(code);
+  const code = atob(base64);
   // The entries share their mailbox only if none of them has to copy the code.
   if (!E.getAddressOf(code, true)) fail("no unbroken memory is left for the code");
   const entries: EntryPoint[] = [];
