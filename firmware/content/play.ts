@@ -9,6 +9,11 @@ import { link, takeStage } from "./stage.ts";
 
 const PIXELS = LEDS.width * LEDS.height;
 
+// Made at the start, since memory that has broken up may later have no gap that is large enough.
+const frames = /*#__PURE__*/ new Int32Array(2 * PIXELS);
+const state = /*#__PURE__*/ new Int32Array(CODER.words);
+const chances = /*#__PURE__*/ new Uint16Array(CONTEXT.count);
+
 function unpackFrame(frames: Int32Array, store: Uint8Array, frameAt: number): void {
   "native";
   let at = frameAt;
@@ -17,25 +22,45 @@ function unpackFrame(frames: Int32Array, store: Uint8Array, frameAt: number): vo
   }
 }
 
+/** Where `decodeOrDraw` is to decode. No picture starts there in the store. */
+const DECODE = 0;
+
+/**
+ * Decodes the next frame and gives its delay, or draws the decoded one. Two functions would take 70 blocks more.
+ * As a constant it is loaded at the start, like the arrays.
+ */
+const decodeOrDraw = (
+  text: Uint8Array,
+  frames: Int32Array,
+  state: Int32Array,
+  chances: Uint16Array,
+  store: Uint8Array,
+  frameAt: number,
+): number => {
+  "native";
+  if (frameAt === DECODE) return decodeFrame(text, frames, state, chances);
+  unpackFrame(frames, store, frameAt);
+  return 0;
+};
+
 export function play(picture: ImportedPicture, options?: PlayOptions): void {
   const text = flashText(picture?.frames, "play: this is not an imported picture");
   const { loop, onEnd } = options ?? {};
-  // What was playing gives up its memory first.
   takeStage();
-  const frames = new Int32Array(2 * PIXELS);
-  const state = new Int32Array(CODER.words);
-  const chances = new Uint16Array(CONTEXT.count);
+  // The decoder then starts from the picture's header.
+  state.fill(0);
+  const advance = (frameAt: number): number => decodeOrDraw(text, frames, state, chances, link.store, frameAt);
   /** The delay of the frame that is decoded and waiting, or 0 once the last has been shown. */
-  let hundredths = decodeFrame(text, frames, state, chances);
+  let hundredths = advance(DECODE);
 
   function drawNext(): number {
-    unpackFrame(frames, link.store, link.state[STATE.front]);
+    advance(link.state[STATE.front]);
     return hundredths / 100;
   }
 
   // Each frame is decoded while the one before it shows, so the time that this takes does not delay it.
   function decodeNext(): void {
-    hundredths = loop || state[CODER.framesLeft] ? decodeFrame(text, frames, state, chances) : 0;
+    hundredths = loop || state[CODER.framesLeft] ? advance(DECODE) : 0;
   }
 
   if (state[HEADER.frames] > 1) runFrames({ loop, onEnd }, drawNext, decodeNext);

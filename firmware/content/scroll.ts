@@ -43,16 +43,22 @@ function drawColumn(store: Uint8Array, topAt: number, font: Uint8Array, column: 
   }
 }
 
-/** Draws the text on black, from the column `left`. Says whether its end is still to pass the left edge. */
-function drawText(
+/**
+ * Draws the text on black, from the column `left`. Says whether its end is still to pass the left edge. The first time,
+ * `rawBytes` is its length, and it is turned into the font's codes. A function of its own for that would take 55 blocks.
+ * As a constant it is loaded at the start, since memory that has broken up may later have no gap for it.
+ */
+const drawText = (
   store: Uint8Array,
   font: Uint8Array,
   text: Uint8Array,
   frameAt: number,
   left: number,
   color: number,
-): boolean {
+  rawBytes: number,
+): boolean => {
   "native";
+  if (rawBytes > 0) toFontCodes(text, rawBytes);
   for (let at = 0; at < LEDS.width * LEDS.height * LEDS.colors; at++) store[frameAt + at] = 0;
   let x = left;
   for (let at = 0; text[at] > 0 && x < LEDS.width; at++) {
@@ -65,7 +71,7 @@ function drawText(
     }
   }
   return x > 0;
-}
+};
 
 export function scroll(given: string | ArrayLike<number>, options?: ScrollOptions): void {
   const { color = WHITE, speed = DEFAULT_SPEED, font = defaultFont, loop, onEnd } = options ?? {};
@@ -74,11 +80,12 @@ export function scroll(given: string | ArrayLike<number>, options?: ScrollOption
   if (typeof color !== "number" || (color & WHITE) !== color) throw new Error("scroll: write the color as in 0xff8000");
   checkRate("scroll: speed", speed);
   const text = E.toUint8Array(given, { data: 0, count: PADDING });
-  toFontCodes(text, text.length - PADDING);
+  let rawBytes = text.length - PADDING;
   let left = LEDS.width;
   function drawNext(): number {
     left--;
-    const hasMore = drawText(link.store, glyphs, text, link.state[STATE.front], left, color);
+    const hasMore = drawText(link.store, glyphs, text, link.state[STATE.front], left, color, rawBytes);
+    rawBytes = 0;
     if (!hasMore) left = LEDS.width;
     return hasMore || loop ? 1 / speed : 0;
   }

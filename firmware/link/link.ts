@@ -14,6 +14,8 @@ export interface LinkOptions {
   readonly frameBytes: number;
   /** The receive ring holds 2 to the power of this many bytes, and may take twice as much memory. */
   readonly ringBits: number;
+  /** What will do on an MCU that is short of memory. */
+  readonly leastRingBits: number;
   readonly address: () => number;
   readonly onCommand: (...args: Parameters<CommandHandler>) => ReturnType<CommandHandler> | typeof NO_ANSWER;
 }
@@ -57,6 +59,7 @@ export function openLink(options: LinkOptions): FieldLink {
     direction: PINS.DE,
     baud: FIELD.baud,
     ringBits: options.ringBits,
+    leastRingBits: options.leastRingBits,
     sendBytes: FRAME_OVERHEAD + MAX_PAYLOAD,
     onRestart: startAtFirstByte,
   });

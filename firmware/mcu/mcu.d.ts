@@ -15,6 +15,9 @@ declare module "pinlight:mcu" {
   /** Native. A count that wraps at 32 bits. It runs once the field port is open, in steps of up to 1024. */
   export function microseconds(): number;
 
+  /** The lowest 26 bits of that count, for JavaScript. A native function would take 75 variable blocks. */
+  export function shortMicroseconds(): number;
+
   /** Seconds since the program started, or since shortly before. `getTime` may go on through a reboot. */
   export function uptime(): number;
 
@@ -28,6 +31,8 @@ declare module "pinlight:mcu" {
     readonly baud: number;
     /** The ring is to hold 2 to the power of this many bytes; 14 at most. */
     readonly ringBits: number;
+    /** What will do on an MCU that is short of memory. */
+    readonly leastRingBits: number;
     /** The most bytes that `send` takes at once; at least 20. */
     readonly sendBytes: number;
     /** The ring was moved: what it held is lost, and counting starts again at 0. */

@@ -12,19 +12,23 @@ const EEPROM_BYTES = 256;
 /** What `claimBus` gives when SCL and SDA are both high. */
 export const BUS_FREE = 3;
 
-export const eeprom =
-  HAS_EEPROM || HAS_PANEL
-    ? createEeprom({
-        i2c: i2cOnPin(PINS.SDA),
-        sda: PINS.SDA,
-        scl: PINS.SCL,
-        address: TFP_EEPROM_ADDRESS,
-        writeProtect: PINS.WP,
-      })
-    : undefined;
+/** Where this is false, the build leaves out all code for the EEPROM. */
+export const HAS_BUS = HAS_EEPROM || HAS_PANEL;
+
+function openEeprom(): Eeprom {
+  return createEeprom({
+    i2c: i2cOnPin(PINS.SDA),
+    sda: PINS.SDA,
+    scl: PINS.SCL,
+    address: TFP_EEPROM_ADDRESS,
+    writeProtect: PINS.WP,
+  });
+}
+
+/** Use it only where HAS_BUS holds. */
+export const eeprom = (HAS_BUS ? openEeprom() : undefined) as Eeprom;
 
 function claimEeprom(): Eeprom {
-  refuseUnless(eeprom !== undefined, "this board has no EEPROM");
   const isControllerDone = uptime() * 1000 >= TFP_BUS_BUSY_MS;
   refuseUnless(isControllerDone && eeprom.claimBus() === BUS_FREE, "the I2C bus is busy or stuck low");
   return eeprom;
@@ -38,8 +42,13 @@ function read(payload: Uint8Array): ByteData {
   return bytes;
 }
 
+function refuse(): never {
+  throw { message: "this board has no EEPROM" };
+}
+
 /** Lets a host read and write the EEPROM. */
 export function eepromFeature(onWritten: () => void): Feature {
+  if (!HAS_BUS) return { commands: { [COMMAND.readEeprom]: refuse, [COMMAND.writeEeprom]: refuse } };
   function write(payload: Uint8Array): ByteData {
     const offset = payload[0];
     const count = payload.length - 1;

@@ -47,6 +47,8 @@ const FRAME_MS = (FRAME_BYTES * 10_000) / FIELD.baud;
 const LONGEST_POLL_MS = Math.max(3, Math.min(12.5, 0.7 * FRAME_MS));
 /** Up to 115200 baud the ring lasts a second: longer than the slowest flash chip takes to save the settings. */
 const RING_BITS = 12 + Number(FIELD.baud > 28_800) + Number(FIELD.baud > 57_600);
+/** Playing pictures takes so much memory that the ring must then do with 178 ms. */
+const LEAST_RING_BITS = $mayUse("play") && FIELD.baud <= 115_200 ? 11 : 12;
 
 if ($mayUse("ownCode")) noteWatchdogRequests();
 
@@ -116,6 +118,7 @@ export function startModule(options?: ModuleOptions): Sign {
   const link = openLink({
     frameBytes: FRAME_BYTES,
     ringBits: RING_BITS,
+    leastRingBits: LEAST_RING_BITS,
     address: () => settings[SETTING.address],
     onCommand(command, payload) {
       if (command >= FIRST_LOADER_COMMAND && command < FIRST_USER_COMMAND) return loader?.handle(command, payload);

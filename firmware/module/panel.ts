@@ -12,7 +12,7 @@ import {
 } from "../drivers/tfp74x3.ts";
 import type { LedChain } from "../leds/chain.ts";
 import { type Alarm, setAlarm } from "./alarm.ts";
-import { BUS_FREE, eeprom } from "./eeprom.ts";
+import { BUS_FREE, eeprom, HAS_BUS } from "./eeprom.ts";
 import type { Feature } from "./feature.ts";
 
 const RETRY_MS = 1000;
@@ -44,8 +44,13 @@ function lightWithPanel(timing: PanelTiming, note: string): void {
   printOnce(`Panel mode ${mode}${note}`);
   schedule(TFP_BUS_BUSY_MS + (HAS_PANEL ? timing.startMs * TFP_SLOWEST_FACTOR : timing.startMs), () => {
     switchLeds(true);
-    if (fault) schedule(uptime() * 1000 + RETRY_MS, checkPanel);
+    if (HAS_BUS && fault) schedule(uptime() * 1000 + RETRY_MS, checkPanel);
   });
+}
+
+/** A line that stays low is what straps the controller to one of its other ROMs. */
+function lightWithRom(lines: number): void {
+  lightWithPanel(romTiming(lines), ` (${fault ? "the I2C bus is stuck low" : "no EEPROM"}: ROM${lines})`);
 }
 
 function stayDark(problem: string): void {
@@ -57,12 +62,11 @@ function stayDark(problem: string): void {
 
 /** Reads the EEPROM as the controller did. */
 function checkPanel(): void {
-  const lines = eeprom ? eeprom.claimBus() : BUS_FREE;
-  const image = lines === BUS_FREE ? eeprom?.read(0, TFP_IMAGE_BYTES) : undefined;
+  const lines = eeprom.claimBus();
+  const image = lines === BUS_FREE ? eeprom.read(0, TFP_IMAGE_BYTES) : undefined;
   fault = lines === BUS_FREE ? undefined : "i2c-stuck";
   if (!image) {
-    // A line that stays low is what straps the controller to one of its other ROMs.
-    lightWithPanel(romTiming(lines), ` (${fault ? "the I2C bus is stuck low" : "no EEPROM"}: ROM${lines})`);
+    lightWithRom(lines);
     return;
   }
   const problem = imageProblem(image);
@@ -72,11 +76,11 @@ function checkPanel(): void {
 
 /** A controller keeps the image that it read at power-up, so only a sign can follow a new one at once. */
 export function followEeprom(): void {
-  if (!HAS_PANEL) checkPanel();
+  if (HAS_BUS && !HAS_PANEL) checkPanel();
 }
 
 export function panelFeature(leds: LedChain): Feature {
   chain = leds;
-  schedule(TFP_BUS_BUSY_MS, checkPanel);
+  schedule(TFP_BUS_BUSY_MS, HAS_BUS ? checkPanel : () => lightWithRom(BUS_FREE));
   return { status: () => ({ panel: mode, lit }), fault: () => fault };
 }

@@ -5,9 +5,16 @@ import { SETTING } from "../link/settings-layout.ts";
 import { settings } from "../storage/settings.ts";
 import type { Feature } from "./feature.ts";
 
+/** Ask before the status is gathered, which itself takes some 130 variable blocks for a moment. */
+function freeBytes(): number {
+  const memory = process.memory(false);
+  return memory.free * memory.blocksize;
+}
+
 /** Answers the status command, with the fields and faults of all `features`. `addFields` has the last word. */
 export function statusFeature(features: readonly Feature[], addFields?: (status: object) => void): Feature {
   function answer(): string {
+    const freeMemory = freeBytes();
     const faults: string[] = [];
     const status = {
       version: VERSION,
@@ -24,9 +31,7 @@ export function statusFeature(features: readonly Feature[], addFields?: (status:
       const fault = feature.fault?.();
       if (fault) faults.push(fault);
     }
-    const memory = process.memory(false);
-    const system = { freeMemory: memory.free * memory.blocksize, uptimeSeconds: Math.floor(uptime()) };
-    global.Object.assign(status, system);
+    global.Object.assign(status, { freeMemory, uptimeSeconds: Math.floor(uptime()) });
     if (addFields) addFields(status);
     return global.JSON.stringify(status);
   }

@@ -9,8 +9,10 @@ export function hasGoodCrc(bytes: Uint8Array): boolean {
 }
 
 export function withCrc(data: ByteData): Uint8Array {
-  // E.CRC32 does not look inside nested arrays.
-  const bytes = E.toUint8Array(data);
-  const crc = E.CRC32(bytes);
-  return E.toUint8Array(bytes, crc, crc >> 8, crc >> 16, crc >> 24);
+  // E.CRC32 does not look inside nested arrays. One copy serves for both, to save memory.
+  const bytes = E.toUint8Array(data, 0, 0, 0, 0);
+  const length = bytes.length - CRC_BYTES;
+  const crc = E.CRC32(new Uint8Array(bytes.buffer, 0, length));
+  bytes.set([crc, crc >> 8, crc >> 16, crc >> 24], length);
+  return bytes;
 }

@@ -45,7 +45,8 @@ export function watchResets(loader: FirstLoaderApi): LoaderApi {
       return answer;
     } catch (error) {
       // A refusal is no Error. After a reboot there is memory again, and the host repeats its command.
-      if (error instanceof Error && error.message.includes("memory")) {
+      // Espruino's own class will do. The build's standard errors would take 46 variable blocks.
+      if (error instanceof global.Error && error.message.includes("memory")) {
         noteCause(CAUSE.memory);
         rebootAtOnce();
       }

@@ -35,9 +35,10 @@ export function loadState(): void {
 /** A power cut leaves all of `changes` or none. An undefined field is dropped. */
 export function changeState(changes: Partial<LoaderState>): void {
   const changed = global.Object.assign({}, state, changes);
-  const text = json.stringify(changed);
   // Firmware that fails at every start must not wear the flash out.
-  if (text !== json.stringify(state)) saveRecord(STATE_FILE, E.toUint8Array(text));
+  const isChanged = json.stringify(changed) !== json.stringify(state);
+  // No variable holds the text, since the save needs all the memory that it can get.
+  if (isChanged) saveRecord(STATE_FILE, E.toUint8Array(json.stringify(changed)));
   state = changed;
 }
 

@@ -1,10 +1,12 @@
 // Ties the watchdog to the field port: a module that can no longer be reached reboots.
-import { LONGEST_WATCHDOG_SECONDS, microseconds, rebootAtOnce } from "pinlight:mcu";
+import { LONGEST_WATCHDOG_SECONDS, rebootAtOnce, shortMicroseconds } from "pinlight:mcu";
 import type { FieldLink } from "../link/link.ts";
 import { CAUSE, noteCause } from "./resets.ts";
 
 /** How often to ask `isPortServed`. */
 export const CHECK_MS = 250;
+/** That clock wraps after 67 s. The kicks must come far more often, or the watchdog fires by itself. */
+const SHORT_CLOCK_MASK = (1 << 26) - 1;
 
 let wasIntact = true;
 /** What the program asked of the watchdog before it was taken. */
@@ -36,7 +38,7 @@ export function takeWatchdog(): () => void {
   const kick = E.kickWatchdog;
   const request = earlierRequest;
   let programKicks = false;
-  let servedAt = microseconds();
+  let servedAt = shortMicroseconds();
   enable(LONGEST_WATCHDOG_SECONDS, false);
 
   E.enableWatchdog = (seconds, automatic) => {
@@ -48,14 +50,14 @@ export function takeWatchdog(): () => void {
   };
   E.kickWatchdog = () => {
     kick();
-    if ((microseconds() - servedAt) >>> 0 < LONGEST_WATCHDOG_SECONDS * 1e6) return;
+    if (((shortMicroseconds() - servedAt) & SHORT_CLOCK_MASK) < LONGEST_WATCHDOG_SECONDS * 1e6) return;
     // Without the program's kicks, the watchdog would have fired by now.
     if (wasIntact) noteCause(CAUSE.watchdog);
     rebootAtOnce();
   };
   if (request) E.enableWatchdog(request[0], request[1]);
   return () => {
-    servedAt = microseconds();
+    servedAt = shortMicroseconds();
     if (!programKicks) kick();
   };
 }

@@ -42,9 +42,10 @@ export class ModuleFactory {
     private readonly template: string,
   ) {}
 
-  static async build(boardName: string | BoardFile): Promise<ModuleFactory> {
+  /** `entry` is a program to take the place of the module firmware. */
+  static async build(boardName: string | BoardFile, entry?: string): Promise<ModuleFactory> {
     const board = await loadBoard(boardName);
-    const { code } = await build({ board, version: PLACEHOLDER });
+    const { code } = await build({ entry, board, version: PLACEHOLDER });
     return new ModuleFactory(board, seededKey(1), await buildLoader(board), code);
   }
 

@@ -16,6 +16,7 @@ import {
   FLASH_MODULES,
   isPinlightFirmware,
   MCU_MODULE,
+  MODULE_LIBRARY,
 } from "../support/bundler/pinlight-imports.ts";
 import { ENTRY_META, warningLog } from "../support/bundler/run-rollup.ts";
 import { displayPath, isScript } from "../support/bundler/source-files.ts";
@@ -167,7 +168,8 @@ function espruinoScript(target: BuildTarget, named: NamedModules, assets: AssetI
         const used = await dropUnusedParts(chunk);
         const search = named.search();
         const modules = gatherModules(requiredNames(used.code), search);
-        const surroundings = surroundingsOf(modules, search);
+        const usesModuleLibrary = chunk.moduleIds.includes(MODULE_LIBRARY);
+        const surroundings = { ...surroundingsOf(modules, search), usesModuleLibrary };
         const program = transpile(used, describeSource, surroundings);
         const linked = assets.embed(prependModules(program, modules, folder), this);
         const { code } = linked;

@@ -11,11 +11,13 @@ import { makeCompatible } from "./compat/compat.ts";
 import { wakeUpsFor } from "./compat/wake-ups.ts";
 import type { Surroundings } from "./flow/analysis.ts";
 import { lower, lowerPolyfills } from "./lower/lower.ts";
+import { saveMemory } from "./memory/save-memory.ts";
+import { findStartUpNames } from "./memory/start-up-names.ts";
+import { fillTransients } from "./memory/transient.ts";
 import { hideEval, minify, restoreEval } from "./minify.ts";
 import { applyParserLimits } from "./parser-limits/parser-limits.ts";
 import { dropLastSemicolons } from "./parser-limits/semicolons.ts";
 import { polyfillsFor } from "./polyfill-library.ts";
-import { fillTransients } from "./transient.ts";
 import { UnsupportedCode } from "./unsupported.ts";
 
 /** In a source map's mappings, a line whose one segment has no source. */
@@ -72,7 +74,11 @@ function runPasses(text: WorkingText, surroundings: Surroundings): void {
   text.advance(minify(text.code, surroundings.dialect));
 
   const minified = parse(text.code);
+  const { hasLittleMemory } = surroundings.dialect;
+  // These are sought first, as the next pass declares variables twice.
+  const startUpNames = hasLittleMemory ? findStartUpNames(minified) : [];
   applyParserLimits(minified, accessors, surroundings);
+  if (hasLittleMemory) saveMemory(minified, startUpNames, surroundings.usesModuleLibrary === true);
   restoreEval(minified);
   text.advance(print(minified, "compact"));
   text.advance(dropLastSemicolons(text.code));

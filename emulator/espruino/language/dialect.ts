@@ -15,6 +15,8 @@ export interface Dialect extends Pick<McuFacts, "hasJit" | "hasStandardFloats" |
   /** What `require` finds. */
   readonly modules: Names;
   readonly blocks: BlockLayout;
+  /** Whether the build should spend some bytes and some time at the start to save variable blocks. */
+  readonly hasLittleMemory: boolean;
   /** False for release 2v29 itself, and true for a build from the source that came after it. */
   readonly hasChangesAfter2v29: boolean;
   /** The number of `McuFacts.wakeUpPin`. */
@@ -23,6 +25,8 @@ export interface Dialect extends Pick<McuFacts, "hasJit" | "hasStandardFloats" |
 
 const METHODS_AFTER_2V29 = /^(getUTC.*|setOffset)$/;
 const MEMBER_OF_E = /^E\./;
+/** The module firmware and the loader together take most of this many. */
+const FEW_BLOCKS = 6000;
 
 const dialects = new WeakMap<McuFacts, Dialect>();
 
@@ -43,6 +47,7 @@ function createDialect(facts: McuFacts): Dialect {
     methods: Object.fromEntries(methods),
     modules: new Set(facts.espruinoModules),
     blocks: new BlockLayout(facts.variableBlocks),
+    hasLittleMemory: facts.variableBlocks < FEW_BLOCKS,
     hasChangesAfter2v29,
     wakeUpPin: facts.wakeUpPin === undefined ? undefined : facts.pins.indexOf(facts.wakeUpPin),
     hasJit,

@@ -7,9 +7,9 @@ export const FREE_FLASH_BYTES = 131072;
 /** The last of Storage's three sectors. It lies wholly inside the packed file, so it can be erased. */
 export const LAST_SECTOR = 0x0800c000;
 /** The packed code may reach so far into that sector. A log follows it. */
-export const PACKED_TAIL_BYTES = 12288;
+export const PACKED_TAIL_BYTES = 14336;
 export const SMALL_LOG = LAST_SECTOR + PACKED_TAIL_BYTES;
-export const SMALL_LOG_BYTES = 4096;
+export const SMALL_LOG_BYTES = 2048;
 /** With no loader, a Storage file of this size takes its place. */
 export const FILE_LOG_BYTES = 2048;
 

@@ -5,7 +5,7 @@ export { i2cOnPin, isPinHigh } from "./gpio.ts";
 export { openByteBus, openByteBus as prepareByteBus, shiftBytes } from "./pio-bus.ts";
 export { awaitSpareBuffer, openRowScanner, swapBuffers } from "./pio-scanner.ts";
 export { pulseLatch, startRefresh, startScanSignal } from "./pwm-refresh.ts";
-export { microseconds, uptime } from "./timer.ts";
+export { microseconds, shortMicroseconds, uptime } from "./timer.ts";
 export { readWaitingBytes, startReceiver, stopReceiver } from "./uart.ts";
 export {
   LONGEST_WATCHDOG_SECONDS,

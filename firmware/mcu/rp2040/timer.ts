@@ -9,6 +9,8 @@ export function microseconds(): number {
   return peek32(TIMERAWL) | 0;
 }
 
+export const shortMicroseconds = (): number => peek32(TIMERAWL) & 0x3ffffff;
+
 export const uptime = (): number => getTime();
 
 /** About 16 us. A wait pauses between its looks at a register, which keeps the bus free for DMA. */

@@ -39,3 +39,5 @@ export function microseconds(): number {
   }
   return ((peek32(WRAPS) << COUNTER_BITS) | steps) << STEP_BITS;
 }
+
+export const shortMicroseconds = (): number => peek32(TIM11 + TIM_CNT) << STEP_BITS;

@@ -20,7 +20,7 @@ import {
   SxNDTR,
   startStream,
 } from "./dma.ts";
-import { guardDma } from "./dma-memory.ts";
+import { pinArrays } from "./dma-memory.ts";
 import { functionOf, isPinHigh, selectFunction } from "./gpio.ts";
 import {
   AF_USART,
@@ -37,7 +37,8 @@ import {
 const POSITIONS = 1 << 22;
 /** The Espruino Pico has fewer variable blocks than this. A ring of 16 KiB would take a quarter of them. */
 const FEW_BLOCKS = 6000;
-const SMALL_RING_BITS = 12;
+/** There an answer that is longer leaves in parts, and the program waits for all but the last. */
+const SMALL_SEND_BYTES = 256;
 
 /** The words before the ring, by offset. DMA tells only its place in the ring, so `receivedCount` counts the rest. */
 const HEADER = {
@@ -76,7 +77,8 @@ export function receivedCount(memory: Uint8Array): number {
 
 export function openFieldUart(options: FieldUartOptions): FieldUart {
   const { tx, rx, direction, baud } = options;
-  const ringBits = process.memory(false).total < FEW_BLOCKS ? SMALL_RING_BITS : options.ringBits;
+  const hasLittleMemory = process.memory(false).total < FEW_BLOCKS;
+  const ringBits = hasLittleMemory ? options.leastRingBits : options.ringBits;
   const ringBytes = 1 << ringBits;
   const usart = usartOnPin(rx);
   const receiver = receiveStreamOf(rx);
@@ -86,17 +88,20 @@ export function openFieldUart(options: FieldUartOptions): FieldUart {
       ? { dma, address: dma + STREAM_7, flags: HISR_ALL_OF_7, peripheral }
       : { dma, address: dma + STREAM_6, flags: HISR_ALL_OF_6, peripheral };
   const memory = new Uint8Array(HEADER.bytes + ringBytes);
-  const outgoing = new Uint8Array(options.sendBytes);
+  const outgoing = new Uint8Array(hasLittleMemory ? SMALL_SEND_BYTES : options.sendBytes);
   const header = addressOf(memory);
 
   function send(data: ByteData): void {
     const bytes = E.toUint8Array(data);
-    awaitStream(sender);
-    outgoing.set(bytes);
-    if (direction !== undefined) digitalWrite(direction, 1);
-    // DMA's writes do not clear TC. A 1 leaves the other flags as they are.
-    poke32(usart + USART_SR, SR_ALL_FLAGS & ~SR_TC);
-    startStream(sender, SxCR_TO_PERIPHERAL, addressOf(outgoing), bytes.length);
+    for (let at = 0; at < bytes.length; at += outgoing.length) {
+      const count = Math.min(outgoing.length, bytes.length - at);
+      awaitStream(sender);
+      outgoing.set(new Uint8Array(bytes.buffer, at, count));
+      if (direction !== undefined) digitalWrite(direction, 1);
+      // DMA's writes do not clear TC. A 1 leaves the other flags as they are.
+      poke32(usart + USART_SR, SR_ALL_FLAGS & ~SR_TC);
+      startStream(sender, SxCR_TO_PERIPHERAL, addressOf(outgoing), count);
+    }
     if (direction === undefined) return;
     awaitStream(sender);
     while (!(peek32(usart + USART_SR) & SR_TC));
@@ -115,7 +120,7 @@ export function openFieldUart(options: FieldUartOptions): FieldUart {
   startStream(receiver, SxCR_CIRC, header + HEADER.bytes, ringBytes);
   selectFunction(tx, AF_USART);
   const intact = fingerprint();
-  guardDma(() => {
+  pinArrays(() => {
     awaitStream(sender);
     stopReceiver(rx);
   });

@@ -3,13 +3,15 @@ import assert from "node:assert";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { McuName } from "../../../boards/mcu/mcus.ts";
 import { MS, SECOND } from "../../../emulator/core/time.ts";
 import { encodePng } from "../../../tools/support/pictures/png.ts";
 import { TestBoard } from "../../../tools/testing/test-board.ts";
 import { build } from "../../../tools/transpiler/build.ts";
 import { HEIGHT, plasma, rgbOf, toGif, WIDTH } from "../../support/animations.ts";
 import { type EmulatedModule, ModuleFactory } from "../../torture/rig.ts";
-import { NO_PICO_IMAGE, secondEngine } from "../devices.ts";
+import { NO_PICO_IMAGE, realEngine, secondEngine, whyNoImage } from "../devices.ts";
+import { buildNewProject, useNewProject } from "../new-project.ts";
 import type { SuiteLog } from "../suite.ts";
 
 const PROGRAM = `import { startModule } from "pinlight/module";
@@ -28,6 +30,7 @@ const sign = startModule({
   onIdle: () => sign.play(logo),
 });`;
 const FRAMES = 20;
+const STM32_SIGNS = { stm32f401: "sign-espruino-pico", stm32f411: "sign-espruino-wifi" } as const;
 
 /** Each picture that is latched in a second and a half after a command. */
 async function picturesAfter(module: EmulatedModule, command: number, payload: number[]): Promise<string[]> {
@@ -51,7 +54,7 @@ async function buildProgram(factory: ModuleFactory): Promise<string> {
   }
 }
 
-export async function run(log: SuiteLog): Promise<void> {
+async function runOnRp2040(log: SuiteLog): Promise<void> {
   const rp2040js = await secondEngine();
   if (!rp2040js) return log.skip(`pinlight/module on the real interpreter: ${NO_PICO_IMAGE}`);
   const factory = await ModuleFactory.build("sign-16x16");
@@ -80,4 +83,17 @@ export async function run(log: SuiteLog): Promise<void> {
   }
   if (shown[0].join("|") === shown[1].join("|")) log.note("both engines latch the same pictures");
   else log.fail("the engines latch different pictures");
+}
+
+async function runOnStm32(log: SuiteLog, mcu: keyof typeof STM32_SIGNS): Promise<void> {
+  const engine = await realEngine(mcu);
+  if (!engine) return log.skip(`a new project on the real interpreter: ${await whyNoImage(mcu)}`);
+  const factory = await buildNewProject(STM32_SIGNS[mcu]);
+  const estimated = await useNewProject(factory);
+  const free = await useNewProject(factory, engine);
+  log.note(`${mcu}: a new project takes an update, and leaves ${free} blocks free (fast engine: ${estimated})`);
+}
+
+export async function run(log: SuiteLog, mcus: readonly McuName[]): Promise<void> {
+  for (const mcu of mcus) await (mcu === "rp2040" ? runOnRp2040(log) : runOnStm32(log, mcu));
 }

@@ -33,6 +33,15 @@ describe.each([
   const updateOf = async (module) => (await module.client.status()).update;
   const rebootsOf = (module) => module.simulation.mcu.statistics().reboots;
 
+  test("a quarter of the memory is free beside the loader", async () => {
+    const module = factory.powerUp(factory.flashed("1.0.0"));
+    module.simulation.run(2 * SECOND);
+    const blockBytes = 13;
+    expect((await module.client.status()).freeMemory).toBeGreaterThan(
+      (blockBytes * factory.board.mcu.variableBlocks) / 4,
+    );
+  });
+
   test("a failed trial brings back the flashed firmware, but not its key or its version", async () => {
     const module = factory.powerUp(smallFlash);
     await expectKept(module, small("1.1.0", { newKey: createPublicKey(newKey) }));

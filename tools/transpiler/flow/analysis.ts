@@ -20,6 +20,8 @@ export interface Surroundings {
   readonly definedNames: ReadonlySet<string>;
   /** Their text. */
   readonly moduleCode: string;
+  /** Whether the program is built on `pinlight/module`, as the loader is not. */
+  readonly usesModuleLibrary?: boolean;
   /** Where to put a module that the build has not found. */
   adviceForMissing(name: string): string;
 }

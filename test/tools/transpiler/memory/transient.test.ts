@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
-import { parse, print } from "../../../tools/transpiler/babel.ts";
-import { fillTransients } from "../../../tools/transpiler/transient.ts";
+import { parse, print } from "../../../../tools/transpiler/babel.ts";
+import { fillTransients } from "../../../../tools/transpiler/memory/transient.ts";
 
 function fill(source) {
   const file = parse(source);

@@ -4,7 +4,7 @@
 // once nothing holds what it has returned.
 import { type NodePath, types as t } from "@babel/core";
 import type { Binding } from "@babel/traverse";
-import { visit } from "./babel.ts";
+import { visit } from "../babel.ts";
 
 const DIRECTIVE = "transient";
 
