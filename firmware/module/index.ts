@@ -98,8 +98,7 @@ function run(link: FieldLink, features: readonly Feature[]): void {
     next = (next + 1) % ticks.length;
   }
   if ($mayUse("ownCode")) {
-    // Through `global` the ids are Espruino's own, and not those that the build puts in their place.
-    keepTimers(() => [global.setInterval(link.poll, pollMs), global.setInterval(takeTurn, pollsPerTurn * pollMs)]);
+    keepTimers((every) => [every(link.poll, pollMs), every(takeTurn, pollsPerTurn * pollMs)]);
   } else {
     setInterval(link.poll, pollMs);
     setInterval(takeTurn, pollsPerTurn * pollMs);

@@ -61,10 +61,9 @@ export function listen(loader: LoaderApi): void {
     }
   }
 
-  keepTimers(() => {
+  keepTimers((every) => {
     // A program that clears its timers more often than every CHECK_MS would never get a check otherwise.
     check();
-    // Through `global` the ids are Espruino's own, and not those that the build puts in their place.
-    return [global.setInterval(link.poll, POLL_MS), global.setInterval(check, CHECK_MS)];
+    return [every(link.poll, POLL_MS), every(check, CHECK_MS)];
   });
 }

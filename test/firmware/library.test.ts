@@ -29,6 +29,7 @@ const entry = program(`
       0x48: () => { E.enableWatchdog(8, true); Serial1.setup(9600); },
       0x49: () => { setTimeout(() => { for (;;) hoard.push(new Uint8Array(2000)); }, 50); },
       0x4a: () => { const set = setTimeout; global.setTimeout = (run, ms) => (ms < 20 ? 0 : set(run, ms)); },
+      0x4b: () => { for (let id = 1; id < 9; id++) clearInterval(id); },
       0x7f: () => "last",
     },
     status() {
@@ -172,6 +173,7 @@ test.each([
 describe("the module stays reachable when the program", () => {
   test.each([
     ["clears all timers", 0x47, { resets: 0 }],
+    ["clears timers by their numbers", 0x4b, { resets: 0 }],
     ["feeds the watchdog and takes the UART", 0x48, { resets: 1, lastReset: "field-port" }],
     ["fills the memory", 0x49, {}],
   ])("%s", async (_, code, status) => {
