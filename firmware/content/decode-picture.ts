@@ -104,7 +104,7 @@ function readPixel(text: Uint8Array, frames: Int32Array, state: Int32Array, chan
  * Decodes the next frame into the first half of `frames`, and gives its delay in hundredths of a second. After the last
  * frame, and with a state of zeros, that is the first.
  */
-export function decodeFrame(text: Uint8Array, frames: Int32Array, state: Int32Array, chances: Uint16Array): number {
+export const decodeFrame = (text: Uint8Array, frames: Int32Array, state: Int32Array, chances: Uint16Array): number => {
   "native";
   if (state[CODER.framesLeft] === 0) {
     rewind(text, frames, state, chances);
@@ -123,4 +123,4 @@ export function decodeFrame(text: Uint8Array, frames: Int32Array, state: Int32Ar
   let delay = 0;
   for (let bit = 0; bit < DELAY_BITS; bit++) delay |= readBit(text, state, chances, CONTEXT.delay + bit) << bit;
   return delay;
-}
+};

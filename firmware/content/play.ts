@@ -9,38 +9,18 @@ import { link, takeStage } from "./stage.ts";
 
 const PIXELS = LEDS.width * LEDS.height;
 
-// Made at the start, since memory that has broken up may later have no gap that is large enough.
+// These arrays and the machine code are constants, and so are made at the start. Memory that has broken up may later have
+// no gap that is large enough.
 const frames = /*#__PURE__*/ new Int32Array(2 * PIXELS);
 const state = /*#__PURE__*/ new Int32Array(CODER.words);
 const chances = /*#__PURE__*/ new Uint16Array(CONTEXT.count);
 
-function unpackFrame(frames: Int32Array, store: Uint8Array, frameAt: number): void {
+const unpackFrame = (frames: Int32Array, store: Uint8Array, frameAt: number): void => {
   "native";
   let at = frameAt;
   for (let pixel = 0; pixel < PIXELS; pixel++) {
     for (let color = 0; color < LEDS.colors; color++) store[at++] = frames[pixel] >> (8 * color);
   }
-}
-
-/** Where `decodeOrDraw` is to decode. No picture starts there in the store. */
-const DECODE = 0;
-
-/**
- * Decodes the next frame and gives its delay, or draws the decoded one. Two functions would take 70 blocks more.
- * As a constant it is loaded at the start, like the arrays.
- */
-const decodeOrDraw = (
-  text: Uint8Array,
-  frames: Int32Array,
-  state: Int32Array,
-  chances: Uint16Array,
-  store: Uint8Array,
-  frameAt: number,
-): number => {
-  "native";
-  if (frameAt === DECODE) return decodeFrame(text, frames, state, chances);
-  unpackFrame(frames, store, frameAt);
-  return 0;
 };
 
 export function play(picture: ImportedPicture, options?: PlayOptions): void {
@@ -48,19 +28,18 @@ export function play(picture: ImportedPicture, options?: PlayOptions): void {
   const { loop, onEnd } = options ?? {};
   takeStage();
   // The decoder then starts from the picture's header.
-  state.fill(0);
-  const advance = (frameAt: number): number => decodeOrDraw(text, frames, state, chances, link.store, frameAt);
+  state[CODER.framesLeft] = 0;
   /** The delay of the frame that is decoded and waiting, or 0 once the last has been shown. */
-  let hundredths = advance(DECODE);
+  let hundredths = decodeFrame(text, frames, state, chances);
 
   function drawNext(): number {
-    advance(link.state[STATE.front]);
+    unpackFrame(frames, link.store, link.state[STATE.front]);
     return hundredths / 100;
   }
 
   // Each frame is decoded while the one before it shows, so the time that this takes does not delay it.
   function decodeNext(): void {
-    hundredths = loop || state[CODER.framesLeft] ? advance(DECODE) : 0;
+    hundredths = loop || state[CODER.framesLeft] ? decodeFrame(text, frames, state, chances) : 0;
   }
 
   if (state[HEADER.frames] > 1) runFrames({ loop, onEnd }, drawNext, decodeNext);

@@ -177,7 +177,9 @@ describe("scroll", async () => {
     ]);
     expect(steps[0].values.filter((_, at) => at % 8 !== 7)).toEqual(new Array(56).fill(0));
     expect(new Set(steps.at(-1).values)).toEqual(new Set([0]));
-    for (const gap of gaps(steps.slice(1).map(({ at }) => at / MS))) expect(Math.abs(gap - 20)).toBeLessThan(4);
+    // A step may have to wait for one of the module's ticks and a poll, but the delays do not add up.
+    const lateness = steps.slice(1).map(({ at }, step) => at / MS - 20 * step);
+    expect(Math.max(...lateness) - Math.min(...lateness)).toBeLessThan(8);
     expect(ends(board)).toBe(1);
   });
 

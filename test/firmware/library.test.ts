@@ -143,7 +143,7 @@ describe("onIdle", () => {
     const { board, client } = await start();
     await client.request(0x46);
     feed(board, adalight(all(1)), 3000);
-    expect(board.errors).toMatchObject([{ message: expect.stringContaining("no logo"), line: 34 }]);
+    expect(board.errors).toMatchObject([{ message: expect.stringContaining("no logo"), line: 35 }]);
     expect(await client.status()).toMatchObject({ hookError: "onIdle: no logo", resets: 0 });
   });
 });
