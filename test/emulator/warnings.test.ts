@@ -109,6 +109,14 @@ describe("memory", () => {
     expect(secondsLeft / ((6000 * ms) / 1000)).toBeCloseTo(1, 1);
   });
 
+  it("that programs take as they start one another is no leak", async () => {
+    const code = `var kept = [];
+      var program = "kept.push(new Uint8Array(500));" + " ".repeat(5000);
+      setInterval(function () { eval(program); }, 50);`;
+    expect((await run(code, "1500ms")).warnings).toEqual([]);
+    expect(kindsOf(await run(code.replace("5000", "0"), "1500ms"))).toEqual(["memory-growing"]);
+  });
+
   it("that grows to a limit is no leak", async () => {
     const code = "var log = []; setInterval(function () { log.push(0.5); if (log.length > 200) log.shift(); }, 20);";
     expect((await run(code, "20s")).warnings).toEqual([]);

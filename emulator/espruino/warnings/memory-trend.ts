@@ -36,6 +36,11 @@ export class MemoryTrend {
     this.nextSampleAt = this.startedAt + (at - this.startedAt) * SAMPLING.FACTOR;
   }
 
+  /** Another program starts, as the firmware does after its loader. What that takes is no leak. */
+  startAgain(): void {
+    this.rising = [];
+  }
+
   /** It goes away once the growth ends, as that of a buffer does. */
   warning(): Warning | undefined {
     const { rising } = this;
