@@ -8,6 +8,8 @@ import { runStandard } from "../standard.ts";
 import type { SuiteLog } from "../suite.ts";
 
 const FOLDER = join(PACKAGE_ROOT, "test/fixtures/programs");
+/** The Espruino WiFi has the smallest stack. */
+const TOO_DEEP: Partial<Record<McuName, string>> = { stm32f411: "scheduler.ts" };
 
 /** Longer programs in everyday TypeScript, with what Bun prints for each. */
 export function programCases(): Promise<Case[]> {
@@ -22,5 +24,11 @@ export function programCases(): Promise<Case[]> {
 }
 
 export async function run(log: SuiteLog, mcus: readonly McuName[]): Promise<void> {
-  await checkPrograms(await programCases(), 1, log, mcus);
+  const cases = await programCases();
+  for (const mcu of mcus) {
+    const tooDeep = TOO_DEEP[mcu];
+    if (tooDeep) log.skip(`${tooDeep} on the ${mcu}, whose stack it overflows on the image and in the emulator`);
+    const fitting = cases.filter(({ id }) => id !== tooDeep);
+    await checkPrograms(fitting, 1, log, [mcu]);
+  }
 }
