@@ -1,6 +1,6 @@
 // HyperHDR's AWA frames: Adalight's, with three Fletcher sums after the pixels. It runs as machine code.
-import { receivedCount } from "pinlight:mcu";
-import { AWA_CHECK_BYTES, addToCounter, PHASE, POSITIONS, STATE } from "./receiver-state.ts";
+import { POSITIONS, receivedCount } from "pinlight:mcu";
+import { AWA_CHECK_BYTES, addToCounter, PHASE, STATE } from "./receiver-state.ts";
 import { backPicture, byteAt, finishPicture } from "./scanner.ts";
 
 const MODULUS = 255;

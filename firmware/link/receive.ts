@@ -1,6 +1,6 @@
 // One poll of the field port, as machine code.
-import { microseconds, receivedCount } from "pinlight:mcu";
-import { addToCounter, EVENT, POSITIONS, STATE } from "./receiver-state.ts";
+import { microseconds, POSITIONS, receivedCount } from "pinlight:mcu";
+import { addToCounter, EVENT, STATE } from "./receiver-state.ts";
 import { notePause, scan, skipTo } from "./scanner.ts";
 
 /** Bytes that DMA may add while the scan runs. With less room than this left, the ring counts as overrun. */

@@ -86,7 +86,6 @@ export const EVENT = {
   command: 2,
 } as const;
 
-export const POSITIONS = 1 << 22;
 /** The store holds the last command from its start, and from here two pictures: the newest whole one and the next. */
 export const FRAMES_AT = FRAME_OVERHEAD + MAX_PAYLOAD;
 

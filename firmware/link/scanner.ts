@@ -1,5 +1,6 @@
 // Finds Adalight, AWA, TPM2 and command frames in the received bytes. It runs as machine code.
 
+import { POSITIONS } from "pinlight:mcu";
 import {
   FRAME,
   FRAME_OVERHEAD,
@@ -11,7 +12,7 @@ import {
   SYNC_1,
 } from "./frame.ts";
 import { ANY_ADDRESS, BROADCAST_ADDRESS, REPLY } from "./protocol.ts";
-import { AWA_CHECK_BYTES, addToCounter, EVENT, FRAMES_AT, PHASE, POSITIONS, STATE } from "./receiver-state.ts";
+import { AWA_CHECK_BYTES, addToCounter, EVENT, FRAMES_AT, PHASE, STATE } from "./receiver-state.ts";
 import { TPM2_COMMAND, TPM2_END, TPM2_HEADER_BYTES, TPM2_PIXELS } from "./tpm2.ts";
 
 const SYNC = (SYNC_0 << 8) | SYNC_1;

@@ -1,6 +1,6 @@
 // A module as a tile of a wall. It runs as machine code.
-import { microseconds, receivedCount } from "pinlight:mcu";
-import { addToCounter, POSITIONS, STATE } from "./receiver-state.ts";
+import { microseconds, POSITIONS, receivedCount } from "pinlight:mcu";
+import { addToCounter, STATE } from "./receiver-state.ts";
 import { backPicture, finishPicture } from "./scanner.ts";
 import { PIECE, PIECE_CRC_BYTES, PIECE_KIND } from "./tile-piece.ts";
 

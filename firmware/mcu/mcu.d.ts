@@ -59,7 +59,9 @@ declare module "pinlight:mcu" {
 
   /** Starts to receive into a ring, with no help from the CPU. A program has only one. */
   export function openFieldUart(options: FieldUartOptions): FieldUart;
-  /** Native. The position of the next byte to come, modulo 2 to the 22nd. It takes the FieldUart's `memory`. */
+  /** A power of 2. */
+  export const POSITIONS: number;
+  /** Native. The position of the next byte to come, modulo POSITIONS. It takes the FieldUart's `memory`. */
   export function receivedCount(memory: Uint8Array): number;
 
   // The LED chain

@@ -11,6 +11,7 @@ import { show } from "../content/show.ts";
 import { noteHostQuiet, stageFeature, stopContent } from "../content/stage.ts";
 import { type LedDisplay, openDisplay } from "../leds/display.ts";
 import { FRAME_BYTES } from "../leds/render.ts";
+import { BYTE_MS } from "../link/byte-time.ts";
 import { type FieldLink, openLink } from "../link/link.ts";
 import { FIRST_LOADER_COMMAND, FIRST_USER_COMMAND } from "../link/protocol.ts";
 import { SETTING } from "../link/settings-layout.ts";
@@ -42,7 +43,7 @@ export type * from "./api.ts";
 declare function $mayUse(part: keyof ModuleOptions | keyof Sign | "ownCode"): boolean;
 
 const DEFAULT_IDLE_SECONDS = 2.5;
-const FRAME_MS = (FRAME_BYTES * 10_000) / FIELD.baud;
+const FRAME_MS = FRAME_BYTES * BYTE_MS;
 /** More often than frames come, so that none is skipped, but within what the link needs and the CPU can do. */
 const LONGEST_POLL_MS = Math.max(3, Math.min(12.5, 0.7 * FRAME_MS));
 /** Up to 115200 baud the ring lasts a second: longer than the slowest flash chip takes to save the settings. */

@@ -1,6 +1,6 @@
 // The loader's commands that take a package into the idle slot. Each is safe to repeat.
-import { FIELD } from "pinlight:board";
 import { slots } from "pinlight:flash/slots";
+import { BYTE_MS } from "../link/byte-time.ts";
 import { EMPTY_ANSWER } from "../link/command-handler.ts";
 import { refuseUnless } from "../link/refusal.ts";
 import { PAGE_BYTES } from "../storage/files.ts";
@@ -13,7 +13,7 @@ import { boot, changeState, state } from "./state.ts";
 import { rebootIntoTrial } from "./supervisor.ts";
 
 /** Time for a short answer to leave. */
-const REBOOT_MS = 5 + Math.ceil(200_000 / FIELD.baud);
+const REBOOT_MS = 5 + Math.ceil(20 * BYTE_MS);
 
 /** Set by `begin`. After a reboot the host has to begin again, and so finds out what is left to send. */
 let incoming: SlotImage | undefined;

@@ -1,12 +1,12 @@
 // The rescue window: a host that is already calling when the module starts keeps it in the loader.
 import { FIELD, PINS } from "pinlight:board";
 import { readWaitingBytes, startReceiver, stopReceiver } from "pinlight:mcu";
+import { BYTE_MS } from "../link/byte-time.ts";
 import { FRAME_OVERHEAD, frameStart, HEADER_BYTES, MAX_PAYLOAD } from "../link/frame.ts";
 import { ANY_ADDRESS } from "../link/protocol.ts";
 import { savedAddress } from "../storage/address.ts";
 import { RESCUE_CALL, RESCUE_CALL_MS } from "./format.ts";
 
-const BYTE_MS = 10_000 / FIELD.baud;
 /** Time for a whole call, wherever in the host's rhythm it starts. On a slow line a host calls less often. */
 const WINDOW_MS = Math.max(RESCUE_CALL_MS, 2 * FRAME_OVERHEAD * BYTE_MS) + HEADER_BYTES * BYTE_MS;
 /** An emulator takes in a host's bytes only while the program is idle, so the loader always is for a moment. */

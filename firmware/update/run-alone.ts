@@ -1,5 +1,6 @@
 // The loader with no firmware beside it: because none is good, or because a host holds it.
-import { FIELD, PINS } from "pinlight:board";
+import { PINS } from "pinlight:board";
+import { BYTE_MS } from "../link/byte-time.ts";
 import { UPDATE_COMMAND } from "./format.ts";
 import { lastUpdateFrame } from "./listen.ts";
 import type { LoaderApi } from "./loader-api.ts";
@@ -11,7 +12,7 @@ import { holdInLoader } from "./supervisor.ts";
 /** A module in the middle of an update waits so many times for its turn, while others on its line are being updated. */
 const MOST_WAITS = 30;
 /** Time for the reason to leave. */
-const REFUSAL_MS = 5 + Math.ceil(2_500_000 / FIELD.baud);
+const REFUSAL_MS = 5 + Math.ceil(250 * BYTE_MS);
 
 let timer: number | undefined;
 

@@ -1,6 +1,7 @@
 // The field port's UART. DMA empties its FIFO into a ring, so no byte is lost while JavaScript is busy.
 import type { FieldUart, FieldUartOptions } from "pinlight:mcu";
 import { addressOf } from "../address-of.ts";
+import { POSITIONS } from "../positions.ts";
 import {
   AL1_CTRL,
   AL3_TRANS_COUNT,
@@ -42,9 +43,6 @@ import {
 
 const DMACR_TX_RX_ON = 0b11;
 const NO_PIN = -1;
-
-/** The DMA count runs out this often, and a second channel restarts it. */
-const POSITIONS = 1 << 22;
 
 export function receivedCount(_memory: Uint8Array): number {
   "native";
@@ -108,6 +106,7 @@ export function openFieldUart(options: FieldUartOptions): FieldUart {
     const spareByte = memoryAddress + memory.length - 1;
     poke32(RECEIVE_RESTART_DMA + READ_ADDR, [spareByte, spareByte, 1]);
     poke32(RECEIVE_RESTART_DMA + AL1_CTRL, dmaControl(TREQ_PERMANENT, CHANNEL.receive));
+    // The count runs out after POSITIONS bytes, and the second channel restarts it.
     poke32(RECEIVE_DMA + READ_ADDR, [base + UARTDR, memoryAddress + uart.ringStart, POSITIONS]);
     const intoRing = INCR_WRITE | RING_SEL | (ringBits << RING_SIZE_LSB);
     poke32(RECEIVE_DMA + CTRL_TRIG, dmaControl(DREQ_UART0_RX + 2 * unit, CHANNEL.receiveRestart) | intoRing);

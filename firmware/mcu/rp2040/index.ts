@@ -1,4 +1,5 @@
 // pinlight:mcu for the RP2040.
+export { POSITIONS } from "../positions.ts";
 export { guardDma } from "./dma-memory.ts";
 export { openFieldUart, receivedCount } from "./dma-uart.ts";
 export { i2cOnPin, isPinHigh } from "./gpio.ts";

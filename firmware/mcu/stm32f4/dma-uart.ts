@@ -1,6 +1,7 @@
 // The field port's USART. DMA puts each byte into a ring, so none is lost while JavaScript is busy or flash is erased.
 import type { FieldUart, FieldUartOptions } from "pinlight:mcu";
 import { addressOf } from "../address-of.ts";
+import { POSITIONS } from "../positions.ts";
 import { microseconds, startClock } from "./clock.ts";
 import {
   awaitStream,
@@ -34,7 +35,6 @@ import {
   usartOnPin,
 } from "./uart.ts";
 
-const POSITIONS = 1 << 22;
 /** The Espruino Pico has fewer variable blocks than this. A ring of 16 KiB would take a quarter of them. */
 const FEW_BLOCKS = 6000;
 /** There an answer that is longer leaves in parts, and the program waits for all but the last. */

@@ -1,5 +1,6 @@
 // pinlight:mcu for the STM32F401 and STM32F411. Sections in this folder are those of RM0368, the former's manual.
 export { createShiftOutBus as prepareByteBus } from "../../drivers/shift-out-bus.ts";
+export { POSITIONS } from "../positions.ts";
 export { microseconds, shortMicroseconds, uptime } from "./clock.ts";
 export { guardDma } from "./dma-memory.ts";
 export { openFieldUart, receivedCount } from "./dma-uart.ts";

@@ -13,6 +13,5 @@ export function limitSleep(): void {
 /** Until the running callback has ended. */
 export function pauseWakeUps(): void {
   digitalWrite(PIN_H1, 0);
-  // Through `global`, the build adds nothing to the call.
-  global.setTimeout(limitSleep, 0);
+  setTimeout(limitSleep, 0);
 }
