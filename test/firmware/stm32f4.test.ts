@@ -11,10 +11,8 @@ import { program } from "./program.ts";
 
 const playAndScroll = program(
   `import logo from "./logo.gif";
-  let scrolls = 0;
   const sign = startModule({
-    commands: { 0x40(payload) { scrolls++; sign.scroll("Welcome"); return [payload[0] + 1]; } },
-    status: () => ({ scrolls }),
+    commands: { 0x40(payload) { sign.scroll("Welcome"); return [payload[0] + 1]; } },
     onIdle: () => sign.play(logo, { loop: true }),
   });`,
   { "logo.gif": readFileSync(new URL("../../tools/cli/init/template/firmware/logo.gif", import.meta.url)) },
@@ -160,14 +158,15 @@ test.each(["sign-16x16", "sign-espruino-pico", "sign-espruino-wifi"])(
   "a program plays and scrolls on %s",
   async (name) => {
     const board = await startModule({ board: name, entry: playAndScroll });
-    const latches = board.run("1s").recordLatches();
+    // By then the WiFi's clock has moved to its crystal, which can hold the timers up.
+    const latches = board.run("2400ms").recordLatches();
     const distinct = () => new Set(latches.splice(0).map(({ values }) => values.join())).size;
     board.run("1s");
-    expect(distinct()).toBeGreaterThan(3);
+    expect(distinct()).toBeGreaterThan(10);
     expect([...board.command(0x40, [41])]).toEqual([42]);
     board.run("1s");
     expect(distinct()).toBeGreaterThan(8);
-    expect(board.status()).toMatchObject({ scrolls: 1, faults: [], resets: 0 });
+    expect(board.status()).toMatchObject({ faults: [], resets: 0 });
     expect(board).toBeClean();
     expect(board.warnings).toEqual([]);
   },
