@@ -90,8 +90,12 @@ test("when the WiFi's clock moves to its crystal, timers stall, but not beside t
   // 2v29's image for the WiFi gives about 0.75 s under Unicorn.
   const alone = await boot({ board: "espruino-wifi", bundle: `var level = 0; ${ticker}` });
   expect(await longestGap(alone)).toBeGreaterThan(700 * MS);
-  const module = await startModule({ board: atBaud(wifi, 1_000_000), usb: true });
-  expect(await longestGap(module.type(`var level = 0; ${ticker}`))).toBeLessThan(50 * MS);
+  // Callbacks of 7 ms, as long as a poll and a tick together, must not make it miss the instant.
+  for (const everyMs of [11, 13, 17]) {
+    const work = "digitalWrite(B2,1); for (var n = 0; n < 50; n++); digitalWrite(B2,0)";
+    const module = await startModule({ board: atBaud(wifi, 1_000_000), usb: true });
+    expect(await longestGap(module.type(`setInterval(() => { ${work}}, ${everyMs});`))).toBeLessThan(50 * MS);
+  }
 });
 
 test("a count of resets that an overflowing stack has overwritten starts again", async () => {

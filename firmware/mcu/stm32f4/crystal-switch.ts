@@ -9,8 +9,10 @@ const BDCR_RTCSEL_LSI = 2 << 8;
 const BDCR_BEFORE_SWITCH = BDCR_LSEON | BDCR_RTCSEL_LSI;
 /** The cycles until the next SysTick. */
 const SYST_CVR = 0xe000e018;
-/** From this close to a SysTick, it is waited for. That is longer than other callbacks of the firmware take. */
+/** From this close to a SysTick, it is waited for. */
 const CLOSE_MS = 12;
+/** The timer is never due closer to it than this, which is longer than a poll and a tick can hold the timer up. */
+const MARGIN_MS = 10;
 /** Until the switch, timers follow an inexact oscillator. */
 const SAFE_SHARE = 0.75;
 
@@ -24,11 +26,12 @@ export function guardCrystalSwitch(): void {
     }
     const cycles = peek32(SYST_CVR);
     const milliseconds = (1000 * cycles) / systemHertz();
-    if (milliseconds < CLOSE_MS && state & BDCR_LSERDY) {
+    const isClose = milliseconds < CLOSE_MS;
+    if (isClose && state & BDCR_LSERDY) {
       const before = getTime();
       while (peek32(SYST_CVR) <= cycles);
       if (!(peek32(RCC_BDCR) & BDCR_RTCSEL_LSI)) setTime(Math.ceil(before + CLOSE_MS / 1000));
     }
-    changeInterval(timer, SAFE_SHARE * milliseconds);
+    changeInterval(timer, isClose ? milliseconds : SAFE_SHARE * (milliseconds - MARGIN_MS));
   }, 0);
 }
