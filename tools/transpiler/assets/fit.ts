@@ -1,8 +1,8 @@
 // Gives up colours of animations, if that is what makes a bundle fit.
 import type { Asset } from "./asset.ts";
 
-const FEWEST_COLORS = 16;
-const PALETTE_SIZES = [1024, 512, 256, 192, 128, 96, 64, 48, 32, 24, FEWEST_COLORS];
+const FEWEST_COLORS = 8;
+const PALETTE_SIZES = [1024, 512, 256, 192, 128, 96, 64, 48, 32, 24, 16, 12, FEWEST_COLORS];
 
 const sizeOf = (assets: readonly Asset[]): number => assets.reduce((sum, { code }) => sum + code.length, 0);
 

@@ -75,5 +75,5 @@ describe("to fit a bundle,", () => {
   test("nothing changes where there is room", () => expect(colorsIn(3816)).toEqual([256, 256, 256]));
   test("the largest animation gives way, and no more than it must", () =>
     expect(colorsIn(2536)).toEqual([256, 128, 256]));
-  test("16 colours are the fewest", () => expect([colorsIn(1176), colorsIn(1175)]).toEqual([[16, 16, 256], undefined]));
+  test("8 colours are the fewest", () => expect([colorsIn(1088), colorsIn(1087)]).toEqual([[8, 8, 256], undefined]));
 });
