@@ -62,12 +62,7 @@ export class Interpreter {
       device.memoryUse,
       device.dialect.blocks,
     );
-    const evaluator = new Evaluator(
-      device.scripts,
-      exceptions,
-      { cpu, costs, realm, stack, heap, flashData, console },
-      () => this.memoryTrend.startAgain(),
-    );
+    const evaluator = new Evaluator(device.scripts, exceptions, { cpu, costs, realm, stack, heap, flashData, console });
     const callbacks = new Callbacks({ cpu, costs, stack, heap, evaluator, errorLog });
     const errorReporter = new ErrorReporter({ realm, errorLog, callbacks, console, transcript });
     const files = new Files({ cpu, soc, heap, flash, flashData, exceptions, console });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { MemoryTrend } from "../../emulator/espruino/warnings/memory-trend.ts";
 import { boot } from "../../tools/testing/index.ts";
 
 const run = async (lines, time, options = {}) =>
@@ -109,12 +110,14 @@ describe("memory", () => {
     expect(secondsLeft / ((6000 * ms) / 1000)).toBeCloseTo(1, 1);
   });
 
-  it("that programs take as they start one another is no leak", async () => {
-    const code = `var kept = [];
-      var program = "kept.push(new Uint8Array(500));" + " ".repeat(5000);
-      setInterval(function () { eval(program); }, 50);`;
-    expect((await run(code, "1500ms")).warnings).toEqual([]);
-    expect(kindsOf(await run(code.replace("5000", "0"), "1500ms"))).toEqual(["memory-growing"]);
+  it("that is taken in steps, as by the loader during an update, is no leak", () => {
+    const warningAfter = (counts) => {
+      const trend = new MemoryTrend(0, 5100);
+      for (const [at, ms] of [460, 674, 877, 3009, 3917].entries()) trend.addSample(ms * 1e6, counts[at]);
+      return trend.warning()?.kind;
+    };
+    expect(warningAfter([1779, 2966, 2967, 3429, 3638])).toBeUndefined();
+    expect(warningAfter([1779, 2966, 3010, 3429, 3638])).toBe("memory-growing");
   });
 
   it("that grows to a limit is no leak", async () => {

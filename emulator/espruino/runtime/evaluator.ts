@@ -5,9 +5,6 @@ import { Hooks, type HooksNeeds } from "./hooks.ts";
 import { ObservedHooks } from "./observed-hooks.ts";
 import { type HostScript, runScript, type Scripts } from "./scripts.ts";
 
-/** Shorter text is a line at the console, or a timer's. */
-const SHORTEST_PROGRAM = 4096;
-
 /** Runs text as the firmware's code. No text runs in any other way, so none runs without taking time. */
 export class Evaluator {
   /** The hooks of the script that is about to start. */
@@ -17,7 +14,6 @@ export class Evaluator {
     private readonly scripts: Scripts,
     private readonly exceptions: Exceptions,
     private readonly parts: HooksNeeds,
-    private readonly onProgram: () => void,
   ) {
     // A `let` at the top of a script is seen by all later scripts, but is no property of the global object.
     const setLoader = parts.realm.language.run(`let ${LOAD_HOOKS}; (load) => { ${LOAD_HOOKS} = load; }`);
@@ -35,7 +31,6 @@ export class Evaluator {
   private prepare(text: string, name: string): HostScript {
     const { cpu, flashData, heap } = this.parts;
     const script = this.scriptFor(text, name);
-    if (text.length >= SHORTEST_PROGRAM) this.onProgram();
     heap.noteClasses(script.builtInClasses);
     const prepareEval = (code: string): string => this.prepare(code, "eval").code;
     const HooksClass = cpu.observers.length > 0 ? ObservedHooks : Hooks;

@@ -7,6 +7,8 @@ const SAMPLING = { FIRST_AFTER: 250 * MS, FACTOR: 1.3 } as const;
 const TREND_SAMPLES = 5;
 /** In blocks. Less can be a few variables that hold other values. */
 const LEAST_GROWTH = 20;
+/** A leak never all but rests between two samples, as a program does that loads its parts one after the other. */
+const LEAST_SHARE_OF_RATE = 0.1;
 
 interface MemorySample {
   readonly at: number;
@@ -36,11 +38,6 @@ export class MemoryTrend {
     this.nextSampleAt = this.startedAt + (at - this.startedAt) * SAMPLING.FACTOR;
   }
 
-  /** Another program starts, as the firmware does after its loader. What that takes is no leak. */
-  startAgain(): void {
-    this.rising = [];
-  }
-
   /** It goes away once the growth ends, as that of a buffer does. */
   warning(): Warning | undefined {
     const { rising } = this;
@@ -51,7 +48,8 @@ export class MemoryTrend {
     // The median, since a leak grows all the time, while code that runs for the first time takes its memory in one step.
     const rate = rates.toSorted((a, b) => a - b)[(rates.length - 1) >> 1];
     const isLevellingOff = 2 * rates[rates.length - 1] < rate;
-    if (isLevellingOff || (rate * (last.at - first.at)) / SECOND < LEAST_GROWTH) return undefined;
+    const comesInSteps = rates.slice(1 - TREND_SAMPLES).some((each) => each < LEAST_SHARE_OF_RATE * rate);
+    if (isLevellingOff || comesInSteps || (rate * (last.at - first.at)) / SECOND < LEAST_GROWTH) return undefined;
     const timeLeft = Math.round(Math.max(0, this.totalBlocks - last.used) / rate) * SECOND;
     const message =
       `Memory keeps growing: from ${first.used} to ${last.used} variable blocks in ${formatTime(last.at - first.at)}. ` +
