@@ -18,6 +18,12 @@ function declaredValue({ path }: Binding): t.Node | undefined {
   return path.isVariableDeclarator() ? (path.node.init ?? undefined) : path.node;
 }
 
+/** Espruino makes a variable only when it gets to the declaration, so one inside an `if` may not be there at the end. */
+function isAlwaysDeclared({ path }: Binding): boolean {
+  const statement = path.isVariableDeclarator() ? path.parentPath : path;
+  return t.isProgram(statement.parent);
+}
+
 function isTable(node: t.Node | undefined): boolean {
   return t.isArrayExpression(node) && node.elements.every((element) => t.isLiteral(element));
 }
@@ -55,7 +61,9 @@ export function findStartUpNames(file: t.File): string[] {
   let constants: Binding[] = [];
   visit(file, {
     Program(program) {
-      constants = Object.values(program.scope.bindings).filter(({ constant }) => constant);
+      constants = Object.values(program.scope.bindings).filter(
+        (binding) => binding.constant && isAlwaysDeclared(binding),
+      );
       program.stop();
     },
   });

@@ -28,6 +28,7 @@ test.each([
   ["but none that a method calls", "function a() {} x.y = { get z() { return a() } }", []],
   ["but none that can hand itself out", "function b() {} (function a() { b(); later(a) })()", []],
   ["but none that is replaced", "var a = function () { a = later }; a()", []],
+  ["but none that may not be declared", "if (x) { var a = function () {}, t = [1]; a(t) }", []],
   ["and its table, but not its array", "var t = [1, 'x'], d = new Uint8Array(9), e = [d]; dma(t, d, e)", ["t"]],
   ["but no table that is read later", "var t = [1]; later(function () { return t[0] })", []],
 ])("the start lets go of a function %s", (_, source, names) => {
