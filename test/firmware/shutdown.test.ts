@@ -25,18 +25,23 @@ test("a thermal trip is reported, and recovery is tried at doubling intervals", 
   expect(board).toBeClean();
 });
 
-test.each([
-  ["PIO", "poke32(0x50200000, 0)"],
-  ["DMA", "poke32(0x50003050, 1)"],
-])("a scan that %s stops goes dark, is reported and is started again", async (_, stop) => {
-  const { board, client } = await startWhite({ board: "sign-scan", usb: true });
-  board.type(stop).run("20ms");
+/** The LEDs are dark now. The module reports that, and then lights them again. */
+async function expectWatchdogRecovery(board, client) {
   expect(Math.max(...board.light())).toBe(0);
   board.run("200ms");
   expect(await client.status()).toMatchObject({ faults: ["watchdog"] });
   board.run("1200ms");
   expect(await client.status()).toMatchObject({ faults: [], trips: 1 });
   expect(Math.min(...board.light())).toBeCloseTo(1);
+}
+
+test.each([
+  ["PIO", "poke32(0x50200000, 0)"],
+  ["DMA", "poke32(0x50003050, 1)"],
+])("a scan that %s stops goes dark, is reported and is started again", async (_, stop) => {
+  const { board, client } = await startWhite({ board: "sign-scan", usb: true });
+  board.type(stop).run("20ms");
+  await expectWatchdogRecovery(board, client);
   expect(board).toBeClean();
 });
 
@@ -58,12 +63,7 @@ test("a static chain has a signal of 2 kHz on WDT", async () => {
 test("a static chain whose WDT has stopped goes dark, is reported and is started again", async () => {
   const { board, client } = await startWhite({ board: benchWith({ watchdogNanofarads: 0 }), usb: true });
   board.type("digitalWrite(D18, 0)").run("20ms");
-  expect(Math.max(...board.light())).toBe(0);
-  board.run("200ms");
-  expect(await client.status()).toMatchObject({ faults: ["watchdog"] });
-  board.run("1200ms");
-  expect(await client.status()).toMatchObject({ faults: [], trips: 1 });
-  expect(Math.min(...board.light())).toBeCloseTo(1);
+  await expectWatchdogRecovery(board, client);
 });
 
 test("the scan feeds the quickest watchdog, also while the brightness changes", async () => {

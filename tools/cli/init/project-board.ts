@@ -1,6 +1,7 @@
 // The board file of a new project: one of the built-in signs, with a button in the place of its EEPROM.
 import { ESPRUINO_PICO_WIRING, ESPRUINO_WIFI_WIRING } from "../../../boards/espruino-wiring.ts";
 import { PICO_WIRING } from "../../../boards/pico-wiring.ts";
+import sign16x16 from "../../../boards/sign-16x16.ts";
 
 /** The Espruino boards have no pin to spare, so there the button takes that of SCL. */
 const SIGNS = {
@@ -16,9 +17,10 @@ export const SIGN_NAMES: readonly string[] = Object.keys(SIGNS);
 export function boardFileText(sign: SignName): string {
   const { title, mcu, wiring, button } = SIGNS[sign];
   const pins = Object.entries({ ...wiring, BUTTON: button }).filter(([net]) => !EEPROM_NETS.includes(net));
+  const { chips, irefOhms, supplyVolts, forwardVolts, gamma, layout } = sign16x16.leds;
   return `import type { BoardFile } from "pinlight/board";
 
-/** ${title}, 16 x 16 RGB LEDs and a button. Both the firmware's pins and the emulator come from here. */
+/** ${title}, ${layout.width} x ${layout.height} RGB LEDs and a button. Both the firmware's pins and the emulator come from here. */
 export default {
   version: 1,
   name: "my-board",
@@ -27,12 +29,12 @@ export default {
 ${pins.map(([net, pin]) => `    ${net}: "${pin}",`).join("\n")}
   },
   leds: {
-    chips: 48,
-    irefOhms: 2370,
-    supplyVolts: 5,
-    forwardVolts: [2, 3.2, 3.2],
-    gamma: 2.2,
-    layout: { width: 16, height: 16 },
+    chips: ${chips},
+    irefOhms: ${irefOhms},
+    supplyVolts: ${supplyVolts},
+    forwardVolts: [${forwardVolts.join(", ")}],
+    gamma: ${gamma},
+    layout: { width: ${layout.width}, height: ${layout.height} },
   },
 } satisfies BoardFile;
 `;

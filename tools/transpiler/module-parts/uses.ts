@@ -1,7 +1,7 @@
 // Finds which options a program passes to `startModule`, and which members it takes from the result.
 // Wherever a value goes somewhere that is not followed here, everything counts as used.
 import { type NodePath, types as t } from "@babel/core";
-import { keyName, someNode } from "../babel.ts";
+import { isArguments, keyName, someNode } from "../babel.ts";
 
 /** Those of `startModule`. */
 const OPTIONS = ["commands", "status", "onIdle"];
@@ -71,7 +71,7 @@ class NamesInUse {
 }
 
 function usesArguments(called: NodePath<t.Function>): boolean {
-  return someNode(called.node, (node) => t.isIdentifier(node, { name: "arguments" }));
+  return someNode(called.node, isArguments);
 }
 
 /** The only way by which the called function gets an argument, if that is certain. */
